@@ -1,0 +1,1 @@
+"""Typed terms, formulas, modalities, truth spaces, claims and verdicts: data only."""

@@ -1,0 +1,200 @@
+"""Call-by-push-value terms. Every variable is a value: a binder of computation type is used under `Force`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Final, TypeAlias
+
+from qlogic.core.diagnostics import Span
+from qlogic.core.modalities import Operator
+from qlogic.core.nodes import Node, Scope
+from qlogic.core.quantities import Arithmetic, Comparator, Connective, Quantity
+from qlogic.core.types import ValueType
+
+
+@dataclass(frozen=True)
+class Variable(Node):
+    name: str
+
+    def _free_variables(self) -> frozenset[str]:
+        return frozenset((self.name,))
+
+
+@dataclass(frozen=True)
+class Unit(Node):
+    pass
+
+
+@dataclass(frozen=True)
+class Numeral(Node):
+    value: int
+
+
+@dataclass(frozen=True)
+class Primitive(Node):
+    """An operation on values. On `nat`, 2 - 3 = 0, x / 0 = 0 and x % 0 = x.
+
+    `S(V)` is `V + 1`, and `not V` is `Negation`.
+    """
+
+    operator: Arithmetic | Comparator | Connective
+    left: Value
+    right: Value
+
+
+@dataclass(frozen=True)
+class Negation(Node):
+    operand: Value
+
+
+@dataclass(frozen=True)
+class Pair(Node):
+    first: Value
+    second: Value
+
+
+@dataclass(frozen=True)
+class Inject(Node):
+    tag: str
+    payload: Value
+
+
+@dataclass(frozen=True)
+class Thunk(Node):
+    body: Computation
+
+
+@dataclass(frozen=True)
+class Return(Node):
+    value: Value
+
+
+@dataclass(frozen=True)
+class To(Node):
+    first: Computation
+    rest: Scope[Computation]
+
+
+@dataclass(frozen=True)
+class Let(Node):
+    value: Value
+    rest: Scope[Computation]
+
+
+@dataclass(frozen=True)
+class Force(Node):
+    thunk: Value
+
+
+@dataclass(frozen=True)
+class Function(Node):
+    argument: ValueType
+    scope: Scope[Computation]
+
+
+@dataclass(frozen=True)
+class Apply(Node):
+    function: Computation
+    argument: Value
+
+
+@dataclass(frozen=True)
+class Fix(Node):
+    """`name` is that of the `def rec` this came from, if any, so that it prints in the user's words."""
+
+    function: Computation
+    name: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class Diverge(Node):
+    pass
+
+
+@dataclass(frozen=True)
+class Record(Node):
+    """Fields are sorted by tag."""
+
+    entries: tuple[tuple[str, Computation], ...]
+
+
+@dataclass(frozen=True)
+class Project(Node):
+    record: Computation
+    tag: str
+
+
+@dataclass(frozen=True)
+class MatchNat(Node):
+    subject: Value
+    zero: Computation
+    successor: Scope[Computation]
+
+
+@dataclass(frozen=True)
+class MatchSum(Node):
+    """One arm for each tag, sorted by tag, each binding one name. `if` is a match on `false` and `true`."""
+
+    subject: Value
+    arms: tuple[tuple[str, Scope[Computation]], ...]
+
+
+@dataclass(frozen=True)
+class MatchPair(Node):
+    subject: Value
+    scope: Scope[Computation]
+
+
+@dataclass(frozen=True)
+class Perform(Node):
+    """An effect operator. An α^N operator has one branch, which binds one name; other branches bind none."""
+
+    operator: Operator
+    indices: tuple[Quantity, ...]
+    value: Value | None
+    branches: tuple[Scope[Computation], ...]
+    span: Span | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class DefinedValue(Node):
+    """A use of a `def`: its closed body, which all uses share, under the user's name."""
+
+    name: str
+    body: Value
+
+
+@dataclass(frozen=True)
+class Defined(Node):
+    """Like `DefinedValue`, for a computation."""
+
+    name: str
+    body: Computation
+
+
+Value: TypeAlias = Variable | Unit | Numeral | Primitive | Negation | Pair | Inject | Thunk | DefinedValue
+Computation: TypeAlias = (
+    Return
+    | To
+    | Let
+    | Force
+    | Function
+    | Apply
+    | Fix
+    | Diverge
+    | Record
+    | Project
+    | MatchNat
+    | MatchSum
+    | MatchPair
+    | Perform
+    | Defined
+)
+Term: TypeAlias = Value | Computation
+
+TRUE: Final = Inject("true", Unit())
+FALSE: Final = Inject("false", Unit())
+
+
+def conditional(condition: Value, then: Computation, otherwise: Computation) -> MatchSum:
+    return MatchSum(condition, (("false", Scope(("_",), otherwise)), ("true", Scope(("_",), then))))

@@ -1,0 +1,111 @@
+"""The types of programs, and the static sorts of indices and parameters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from typing import Final, TypeAlias
+
+from qlogic.core.spaces import Space
+
+
+class Ground(Enum):
+    UNIT = "unit"
+    NAT = "nat"
+
+
+@dataclass(frozen=True)
+class ThunkType:
+    computation: ComputationType
+
+
+@dataclass(frozen=True)
+class PairType:
+    first: ValueType
+    second: ValueType
+
+
+@dataclass(frozen=True)
+class SumType:
+    """Cases are sorted by tag, so that equal types are equal objects."""
+
+    cases: tuple[tuple[str, ValueType], ...]
+
+
+@dataclass(frozen=True)
+class ProducerType:
+    """`F A`."""
+
+    result: ValueType
+
+
+@dataclass(frozen=True)
+class FunctionType:
+    argument: ValueType
+    result: ComputationType
+
+
+@dataclass(frozen=True)
+class ProductType:
+    """Fields are sorted by tag."""
+
+    fields: tuple[tuple[str, ComputationType], ...]
+
+
+ValueType: TypeAlias = Ground | ThunkType | PairType | SumType
+ComputationType: TypeAlias = ProducerType | FunctionType | ProductType
+Type: TypeAlias = ValueType | ComputationType
+
+UNIT: Final = Ground.UNIT
+NAT: Final = Ground.NAT
+BOOL: Final = SumType((("false", UNIT), ("true", UNIT)))
+
+
+def is_first_order(type_: Type) -> bool:
+    """Whether this is a value type with no thunk in it."""
+    match type_:
+        case Ground():
+            return True
+        case PairType(first, second):
+            return is_first_order(first) and is_first_order(second)
+        case SumType(cases):
+            return all(is_first_order(payload) for _, payload in cases)
+    return False
+
+
+class Basic(Enum):
+    """The built-in static sorts. `REAL` is finite and at least 0."""
+
+    NAT = "nat"
+    BOOL = "bool"
+    PROB = "prob"
+    REAL = "real"
+
+
+@dataclass(frozen=True, eq=False)
+class NamedSort:
+    """A declared sort: its labels and infinitely many other members."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class Label:
+    """A member of a declared sort, distinct from every other `Label` object."""
+
+    name: str
+    sort: NamedSort
+
+
+Sort: TypeAlias = Basic | NamedSort
+
+
+@dataclass(frozen=True)
+class FunctionSort:
+    """The sort of a function parameter. A `Space` result is `truth`: if stateful, it is read at the current state."""
+
+    argument: Sort
+    result: Sort | Space
+
+
+ParameterSort: TypeAlias = Sort | FunctionSort

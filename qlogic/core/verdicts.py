@@ -1,0 +1,86 @@
+"""Verdicts and their evidence."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple, TypeAlias
+
+from qlogic.core.formulas import Formula
+from qlogic.core.modalities import Modality
+from qlogic.core.numbers import Rational
+from qlogic.core.quantities import Constant, Quantity
+from qlogic.core.sketches import Sketch, State
+from qlogic.core.spaces import Range
+from qlogic.core.terms import Term
+
+Status: TypeAlias = Literal["proved", "refuted", "bounded", "unknown"]
+
+
+class Witness(NamedTuple):
+    """A proposed counterexample to a claim about programs. Nothing in it is trusted.
+
+    `bindings` gives each binder a closed term of its type (a computation for a computation type), or a `Constant`
+    for a static sort. A label that is not among the law's is a further member of its sort.
+    `depth` is where to cut the trees, or None to explore them to the end. `loops` says whether cycles are to be
+    solved for their least fixed point or unrolled up to the cut. A cut counts operators on the shortest path to a
+    configuration if `loops`, and on each path if not.
+    `hints` are numbers at which to split the range of a `sup`, an `inf` or a location under `step`.
+    """
+
+    bindings: tuple[tuple[str, Term | Constant], ...]
+    formula: Formula
+    state: State = ()
+    depth: int | None = None
+    loops: bool = True
+    hints: tuple[Rational, ...] = ()
+
+
+class ProgramRefutation(NamedTuple):
+    """A witness that was replayed. For a claim about a degree, `right` is the bound and there is one sketch.
+
+    The sketches are the effect trees at the first modality that the formula reaches, if there is one.
+    """
+
+    witness: Witness
+    left: Range
+    right: Range
+    sketches: tuple[Sketch, ...]
+
+
+class PropertyRefutation(NamedTuple):
+    """A replayed counterexample to a property of modalities.
+
+    `property` is the one that fails: never `congruent`, but its premise. Each tree has a short caption such as
+    `lower` or `flattened`, and is drawn whole. `left` and `right` are the degrees that should have been ordered or
+    equal, and `explanation` is one sentence that says what they are.
+    """
+
+    property: Literal["monotone", "sequential", "continuous", "decomposable"]
+    modality: Modality
+    parameters: tuple[tuple[str, Quantity], ...]
+    trees: tuple[tuple[str, Sketch], ...]
+    state: State
+    left: Range
+    right: Range
+    explanation: str
+
+
+class Verdict(NamedTuple):
+    """`refuted` verdicts are made in `reference/` alone.
+
+    An `eval` is `proved` when its `value` is exact and `bounded` when that is a range. The two ends of the
+    value are closed quantities, which may read the state, in numeric order.
+    """
+
+    status: Status
+    method: str | None = None
+    depth: int | None = None
+    reason: str | None = None
+    refutation: ProgramRefutation | PropertyRefutation | None = None
+    value: tuple[Quantity, Quantity] | None = None
+
+
+class Query(NamedTuple):
+    """A question put to the solver, as a standard SMT-LIB script, and its answer."""
+
+    script: str
+    answer: Literal["sat", "unsat", "unknown"]

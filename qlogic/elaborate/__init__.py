@@ -1,0 +1,1 @@
+"""Imports, names and types: surface trees to the core, or to diagnostics."""

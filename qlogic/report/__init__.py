@@ -1,0 +1,1 @@
+"""Results to the terminal, JSON, JUnit and HTML."""

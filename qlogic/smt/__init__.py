@@ -1,0 +1,1 @@
+"""Shared expressions, their normal forms, and the solver."""

@@ -1,0 +1,1 @@
+"""Exact solutions of systems of equations, each with a certificate that the reference checks."""

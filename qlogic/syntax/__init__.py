@@ -1,0 +1,1 @@
+"""Text to surface trees, and the core back to text."""
