@@ -30,7 +30,7 @@ from qlogic.core.quantities import (
 from qlogic.core.sketches import State
 from qlogic.core.spaces import Scale, Space
 from qlogic.core.types import Basic, FunctionSort, Label, NamedSort, ParameterSort
-from qlogic.reference.arithmetic import ANYTHING, Estimate, Interval, confine, hull, operate
+from qlogic.reference.arithmetic import ANYTHING, Estimate, Interval, confine, ends, hull, operate
 from qlogic.reference.stores import Store, read, write
 
 
@@ -267,9 +267,10 @@ def member(value: Any, sort: ParameterSort | Space, span: Span | None) -> Any:
     return int(value) if sort is Basic.NAT else value
 
 
-def _whole_ends(estimate: Any) -> Estimate:
+def _whole_ends(estimate: Any) -> Any:
     """Widen an enclosure of a natural to whole ends, which the machine needs."""
-    low, high = estimate[:2] if isinstance(estimate, Interval) else (estimate, estimate)
+    bounds: Any = ends(estimate)
+    low, high = bounds
     low, high = 0 if low is INFINITY else low // 1, high if high is INFINITY else -(-high // 1)
     return low if low == high else Interval(low, high)
 
