@@ -1,0 +1,66 @@
+"""The web page, a notebook's display of a result, and a tree as SVG. The templates escape all of the user's text."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import groupby
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from qlogic import __version__
+from qlogic.report import wording
+from qlogic.report.layout import lay_out
+from qlogic.report.screen import plain
+from qlogic.report.tables import audit_tables, matrix_tables, theorem_sentences
+from qlogic.report.terminal import problem_lines
+from qlogic.run.results import Report, Result, Tree
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("qlogic.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.globals.update(wording=wording, lay_out=lay_out)
+    environment.filters.update(shorten=wording.shorten, problem=lambda problem: plain(problem_lines(problem, 100)))
+    return environment
+
+
+def _render(template: str, **values: object) -> str:
+    return wording.printable(_templates().get_template(template).render(values))
+
+
+def as_page(report: Report, command: str, paths: Sequence[str]) -> str:
+    results = report.results
+    arrange = {"audit": audit_tables, "matrix": matrix_tables}.get(command)
+    numbers = {id(result): number for number, result in enumerate(results)}
+    return _render(
+        "page.html",
+        report=report,
+        command=command,
+        title=wording.shorten(" ".join(paths), 80),
+        version=__version__,
+        tables=arrange(results) if arrange else [],
+        sentences=theorem_sentences(results) if command == "audit" else [],
+        files=[(file, list(group)) for file, group in groupby(results, lambda result: result.file)],
+        anchor=lambda result: f"law-{numbers[id(result)]}",
+    )
+
+
+def as_fragment(report: Report) -> str:
+    return _render("fragment.html", report=report, summary=True)
+
+
+def result_fragment(result: Result) -> str:
+    return _render("fragment.html", report=Report([result], [], result.seconds), summary=False)
+
+
+def as_svg(tree: Tree, title: str) -> str:
+    return _render("tree.svg", tree=tree, title=title)

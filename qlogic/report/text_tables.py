@@ -1,0 +1,66 @@
+"""An audit and a matrix, as styled lines."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qlogic.report.screen import Glyphs, Line, cells, padded
+from qlogic.report.tables import Table, audit_tables, matrix_tables, theorem_sentences
+from qlogic.report.terminal import details, indented, paragraph
+from qlogic.report.wording import shorten
+from qlogic.run.results import Counterexample, Result
+
+_STYLES = {"proved": "green", "bounded": "cyan", "refuted": "red", "unknown": "yellow"}
+_GAP = 2
+
+
+def audit_lines(results: Sequence[Result], glyphs: Glyphs, width: int) -> list[Line]:
+    lines = [line for table in audit_tables(results) for line in _table_lines(table, glyphs, width)]
+    sentences = [line for sentence in theorem_sentences(results) for line in paragraph(sentence, width)]
+    lines += [*sentences, []] if sentences else []
+    shown: list[Counterexample] = []
+    for result in results:
+        # A theory fails by the counterexample to one of its premises, which need not be drawn twice.
+        if result.verdict != "proved" and result.counterexample not in shown:
+            lines += _story(result.name, result, glyphs, width)
+            shown += [result.counterexample] if result.counterexample else []
+    return lines
+
+
+def matrix_lines(results: Sequence[Result], glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
+    lines = [line for table in matrix_tables(results) for line in _table_lines(table, glyphs, width)]
+    for result in results:
+        if result.verdict == "unknown" or (verbose and result.verdict != "proved"):
+            lines += _story(f"{result.name} under {result.theory}", result, glyphs, width)
+    return lines
+
+
+def _story(title: str, result: Result, glyphs: Glyphs, width: int) -> list[Line]:
+    depth = f" at depth {result.depth}" if result.verdict == "bounded" and result.depth is not None else ""
+    heading = [(f"{title}: ", "bold"), (result.verdict + depth, _STYLES[result.verdict])]
+    return [heading, *indented(details(result, glyphs, width - 4)), []]
+
+
+def _table_lines(table: Table, glyphs: Glyphs, width: int) -> list[Line]:
+    """A table too wide for the screen is set in bands of columns."""
+    names = [shorten(name, width // 2) for name, _ in table.rows]
+    first = max(map(cells, [table.corner, *names])) + _GAP
+    widths = [max(cells(column), len("refuted")) + _GAP for column in table.columns]
+    bands: list[list[int]] = []
+    for position, needed in enumerate(widths):
+        if not bands or first + sum(widths[other] for other in bands[-1]) + needed - _GAP > width:
+            bands.append([])
+        bands[-1].append(position)
+    lines = []
+    for band in bands:
+        header = padded([(table.corner, "dim")], first)
+        lines.append(header + [part for at in band for part in padded([(table.columns[at], "bold")], widths[at])])
+        for name, (_, row) in zip(names, table.rows, strict=True):
+            entries = [part for at in band for part in padded(_cell(row[at], glyphs), widths[at])]
+            lines.append(padded([(name, "")], first) + entries)
+        lines.append([])
+    return lines
+
+
+def _cell(result: Result | None, glyphs: Glyphs) -> Line:
+    return [(glyphs.absent, "dim")] if result is None else [(result.verdict, _STYLES[result.verdict])]

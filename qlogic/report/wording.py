@@ -1,0 +1,115 @@
+"""The phrases that the reports share, and the rules that keep the user's text short and harmless."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from qlogic.run.results import VERDICTS, Amount, Counterexample, Problem, Report, Result
+
+# Control characters, marks that reorder text, lone surrogates from a file name, and what XML forbids.
+_UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+_MOST_DIGITS = 30
+
+
+def printable(text: str) -> str:
+    """One character for one, so that columns stay where they were."""
+    return text if text.isprintable() else re.sub(_UNPRINTABLE, "?", text)
+
+
+def shorten(text: str, width: int) -> str:
+    """Long numerals lose their middle digits, and then a text that is still too long loses its middle."""
+    if len(text) > _MOST_DIGITS:
+        text = re.sub(rf"\d{{{_MOST_DIGITS + 1},}}", lambda run: _short_numeral(run[0]), text)
+    if len(text) <= width:
+        return text
+    head = (width - 5) * 3 // 4
+    return f"{text[:head]} ... {text[len(text) - (width - 5 - head) :]}"
+
+
+def _short_numeral(digits: str) -> str:
+    return f"{digits[:4]}..{digits[-4:]}<{len(digits)} digits>"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def show_amount(amount: Amount) -> str:
+    return amount if isinstance(amount, str) else " .. ".join(amount)
+
+
+def how(result: Result) -> str:
+    """The method, and how far it looked where that limits the verdict."""
+    parts = [result.method] if result.method else []
+    if result.depth is not None and result.verdict in ("bounded", "unknown"):
+        parts.append(f"depth {result.depth}")
+    if result.cross_check is not None:
+        said = {"confirmed": "confirmed by cvc5", "undecided": "cvc5 could not decide", "no solver": "no solver needed"}
+        parts.append(said[result.cross_check])
+    return ", ".join(parts)
+
+
+def surprise(result: Result) -> str | None:
+    """Why a verdict does not pass, where the verdict alone does not say."""
+    if result.kind == "nonlaw" and result.verdict == "proved":
+        return "it is declared a nonlaw, but it holds"
+    if result.verdict == "bounded" and result.outcome == "undecided":
+        return "a nonlaw needs a counterexample" if result.kind == "nonlaw" else "--strict asks for a proof"
+    return None
+
+
+def setting(example: Counterexample) -> list[tuple[str, list[str]]]:
+    """What to write on the board before the trees, under headings."""
+    values = {**(example.bindings or {}), **(example.parameters or {})}
+    rows = [
+        ("fails", [f"{example.property} {example.modality}"] if example.property else []),
+        ("declare", [f"label {name} : {sort}" for name, sort in example.labels.items()]),
+        ("take", [f"{name} = {value}" for name, value in values.items()]),
+        ("start at", [f"state[{name}] = {_numeral(content)}" for name, content in example.state.items()]),
+        ("observe", [example.formula] if example.formula else []),
+    ]
+    return [(heading, entries) for heading, entries in rows if entries]
+
+
+def _numeral(number: int) -> str:
+    """`str` refuses a number of thousands of digits."""
+    from decimal import Decimal
+
+    return f"{Decimal(number):f}"
+
+
+def place(problem: Problem) -> str:
+    return problem.file if problem.line is None else f"{problem.file}:{problem.line}:{problem.column}"
+
+
+def verdict_counts(results: Sequence[Result]) -> dict[str, int]:
+    counts = Counter(result.verdict for result in results)
+    return {verdict: counts[verdict] for verdict in VERDICTS}
+
+
+def tally(results: Sequence[Result]) -> str:
+    return ", ".join(f"{number} {verdict}" for verdict, number in verdict_counts(results).items())
+
+
+def conclusion(report: Report) -> str:
+    outcomes = Counter(result.outcome for result in report.results)
+    parts = [f"{outcomes[outcome]} {outcome}" for outcome in ("pass", "fail", "undecided") if outcomes[outcome]]
+    if report.errors:
+        parts.append(count(len(report.errors), "error"))
+    if report.interrupted:
+        parts.append("interrupted")
+    if report.exit_status in (0, 3) and report.results and report.results[0].kind == "cell":
+        return f"{outcomes['undecided']} undecided" if outcomes["undecided"] else "all decided"
+    return "all pass" if report.exit_status == 0 else ", ".join(parts)
+
+
+def cross_check_summary(results: Sequence[Result]) -> str | None:
+    counts = Counter(result.cross_check for result in results if result.cross_check)
+    if not counts:
+        return None
+    return (
+        f"cvc5: {counts['confirmed']} confirmed, {counts['undecided']} could not be decided, "
+        f"{counts['no solver']} needed no solver"
+    )

@@ -1,0 +1,95 @@
+"""What a run is asked to do, and what it and its workers say to each other."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple, TypeAlias
+
+from qlogic.core.options import Options
+from qlogic.run.results import Problem, Result
+
+
+class Source(NamedTuple):
+    """A file, or with `text`, a source that goes by that name and imports from that name's folder."""
+
+    path: str
+    text: str | None = None
+
+
+class Plan(NamedTuple):
+    """Which claims to make of a file. `keyword` and `names` select laws, and `theories` the columns of a matrix."""
+
+    command: Literal["check", "audit", "matrix"] = "check"
+    keyword: str = ""
+    names: frozenset[str] | None = None
+    theories: tuple[str, ...] = ()
+
+
+class Settings(NamedTuple):
+    """`jobs` is the most workers to use: by default, one for each processor."""
+
+    plan: Plan = Plan()
+    options: Options = Options()
+    strict: bool = False
+    jobs: int | None = None
+    keep_queries: bool = False
+    cross_check: bool = False
+
+
+class Open(NamedTuple):
+    """Load a file, for the tasks that follow. The answer is an `Outline`."""
+
+    source: Source
+
+
+class Vet(NamedTuple):
+    """Check that one of the file's modalities is well formed."""
+
+    position: int
+
+
+class Decide(NamedTuple):
+    position: int
+
+
+class Confirm(NamedTuple):
+    """Have the second solver check the queries behind the verdict just given."""
+
+    position: int
+
+
+Task: TypeAlias = Open | Vet | Decide | Confirm
+
+
+class Outline(NamedTuple):
+    """A loaded file. Each of `laws` is an `unknown` result, to be filled in; `texts` has the file and its imports."""
+
+    laws: tuple[Result, ...]
+    modalities: tuple[str, ...]
+    texts: dict[str, str]
+    problems: tuple[Problem, ...]
+
+
+class Answer(NamedTuple):
+    """The reply to any other task. `queries` are pairs of an SMT-LIB script and the solver's answer."""
+
+    result: Result | None = None
+    problem: Problem | None = None
+    queries: tuple[tuple[str, str], ...] = ()
+
+
+class Failure(NamedTuple):
+    """A task that was not finished. With `fault`, qlogic is to blame, and not a limit on time or memory."""
+
+    reason: str
+    fault: bool = False
+    details: str | None = None
+
+
+Reply: TypeAlias = Outline | Answer | Failure
+
+# A short --timeout is meant for the laws. It must not keep a file's modalities from being accepted.
+_LEAST_VETTING_SECONDS = 20.0
+
+
+def vetting_options(options: Options) -> Options:
+    return options._replace(timeout=max(options.timeout, _LEAST_VETTING_SECONDS))

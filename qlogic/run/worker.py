@@ -1,0 +1,108 @@
+"""What a worker process does with each task."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Mapping
+
+from qlogic.core.claims import Law
+from qlogic.core.diagnostics import InputError, OutOfTimeError, UndecidedError
+from qlogic.core.modalities import Modality
+from qlogic.core.options import Deadline
+from qlogic.elaborate.loading import Loader
+from qlogic.prove.session import Session
+from qlogic.run.describing import describe, problem_of, undecided
+from qlogic.run.messages import (
+    Answer,
+    Confirm,
+    Decide,
+    Failure,
+    Open,
+    Outline,
+    Reply,
+    Settings,
+    Source,
+    Task,
+    Vet,
+    vetting_options,
+)
+from qlogic.run.planning import planned_laws
+from qlogic.run.results import Problem, Result
+
+
+class Desk:
+    """The file that a worker has open. Its loader outlives the file, so a shared import is read once."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._loader = Loader()
+        self._session = Session()
+        self._laws: list[Law] = []
+        self._modalities: tuple[Modality, ...] = ()
+        self._texts: Mapping[str, str] = {}
+        self._latest: Result | None = None
+
+    def perform(self, task: Task) -> Reply:
+        try:
+            match task:
+                case Open(source):
+                    return self._open(source)
+                case Vet(position):
+                    self._session.check_wellformed(self._modalities[position], vetting_options(self._settings.options))
+                    return Answer()
+                case Decide(position):
+                    return self._decide(self._laws[position])
+                case Confirm():
+                    return self._confirm()
+        except InputError as error:
+            problem = problem_of(error.diagnostic, self._texts)
+            return Outline((), (), dict(self._texts), (problem,)) if isinstance(task, Open) else Answer(problem=problem)
+        except UndecidedError as error:
+            return Failure(str(error))
+        except OutOfTimeError:
+            return Failure("timed out; try a larger --timeout")
+        except MemoryError:
+            return Failure("ran out of memory; try a smaller depth")
+        except Exception as error:
+            import traceback
+
+            return Failure(f"{type(error).__name__}: {error}", fault=True, details=traceback.format_exc(limit=-12))
+
+    def _open(self, source: Source) -> Outline:
+        if source.text is None:
+            loaded = self._loader.load(source.path)
+        else:
+            loaded = self._loader.load_text(source.text, source.path, os.path.dirname(source.path) or None)
+        self._texts = loaded.sources
+        if loaded.module is None or loaded.diagnostics:
+            problems = tuple(problem_of(diagnostic, self._texts) for diagnostic in loaded.diagnostics)
+            return Outline((), (), dict(self._texts), problems)
+        self._session = Session(log_queries=self._settings.keep_queries or self._settings.cross_check)
+        self._modalities = loaded.modalities
+        self._laws = planned_laws(loaded.module, self._settings.plan)
+        laws = tuple(undecided(law, self._settings.plan) for law in self._laws)
+        return Outline(laws, tuple(modality.name for modality in self._modalities), dict(self._texts), ())
+
+    def _decide(self, law: Law) -> Answer:
+        began = time.perf_counter()
+        verdict = self._session.decide(law, self._settings.options)
+        self._latest = describe(law, verdict, self._settings)._replace(seconds=time.perf_counter() - began)
+        queries = self._session.queries if self._settings.keep_queries else ()
+        return Answer(self._latest, queries=tuple((query.script, query.answer) for query in queries))
+
+    def _confirm(self) -> Answer:
+        from qlogic.smt.crosscheck import second_opinion
+
+        result = self._latest
+        assert result is not None
+        deadline = Deadline(self._settings.options.timeout)
+        scripts = dict.fromkeys(query.script for query in self._session.queries if query.answer == "unsat")
+        answers = {second_opinion(script, deadline) for script in scripts}
+        if "sat" in answers:
+            message = f"cvc5 satisfies a query behind `{result.name}` that Z3 found unsatisfiable"
+            hint = "the verdict is withheld; --smt-out DIR writes the queries"
+            return Answer(problem=Problem(result.file, result.line, 1, message, hint, fault=True))
+        if not answers:
+            return Answer(result._replace(cross_check="no solver"))
+        return Answer(result._replace(cross_check="undecided" if "unknown" in answers else "confirmed"))
