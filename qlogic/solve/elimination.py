@@ -1,26 +1,30 @@
-"""Sparse Gaussian elimination for x = c + A·x, with A and c not negative, over any kind of number."""
+"""Sparse Gaussian elimination for x = c + A·x, over any kind of number."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterator
+from typing import Any, Final, TypeAlias
 
 from qlogic.core.options import Deadline
 
+# The entries of A. Every unknown in a row has a row.
 Rows: TypeAlias = dict[int, dict[int, Any]]
+Vector: TypeAlias = dict[int, Any]
+
+# Once every step would fill in this much, with this many rows left, fractions cost more than lifting does.
+DENSE_STEP: Final = 16
+DENSE_ROWS: Final = 40
 
 
 class DivergentError(Exception):
     """The powers of A do not tend to 0."""
 
 
-def eliminate(
-    rows: Rows, constants: dict[int, Any], deadline: Deadline, stop: Callable[[int], Any] | None = None
-) -> dict[int, Any]:
-    """Solve, using up the arguments. The unknown that fills in least goes first.
+def pivots(rows: Rows, deadline: Deadline) -> Iterator[tuple[int, set[int]]]:
+    """Each unknown with the other rows that use it, the one that fills in least first.
 
-    An unknown that feeds itself with a weight of 1 or more is given the value `stop(unknown)` in place of its equation.
+    The caller takes the pivot out of those rows and its own, and may change its row. Fill-in is foreseen here.
     """
     users: dict[int, set[int]] = {unknown: set() for unknown in rows}
     for unknown, row in rows.items():
@@ -28,18 +32,48 @@ def eliminate(
             users[used].add(unknown)
     queue = [(len(row) * len(users[unknown]), unknown) for unknown, row in rows.items()]
     heapq.heapify(queue)
-    order: list[int] = []
     while queue:
         cost, pivot = heapq.heappop(queue)
         row, above = rows[pivot], users[pivot]
         if len(row) * len(above) > cost:
             heapq.heappush(queue, (len(row) * len(above), pivot))
             continue
-        if cost > 8 or not len(order) % 64:
-            deadline.check()
-        order.append(pivot)
+        deadline.check()
         for used in row:
             users[used].discard(pivot)
+        yield pivot, above
+        for used in row:
+            users[used] |= above
+
+
+def add_multiple(target: Vector, factor: Any, row: Vector) -> None:
+    for used, weight in row.items():
+        target[used] = target[used] + factor * weight if used in target else factor * weight
+
+
+def eliminate(
+    rows: Rows,
+    constants: Vector,
+    deadline: Deadline,
+    stop: Callable[[int], Any] | None,
+    dense: Callable[[Rows, Vector, Deadline], Vector | None] | None,
+) -> Vector:
+    """Solve, using up the arguments, in which nothing is negative.
+
+    An unknown that feeds itself with a weight of 1 or more is given the value `stop(unknown)` in place of its
+    equation. `dense` is offered what is left when elimination gets dear, and may decline.
+    """
+    order: list[int] = []
+    for pivot, above in pivots(rows, deadline):
+        row = rows[pivot]
+        if dense is not None and len(row) * len(above) > DENSE_STEP and len(rows) - len(order) > DENSE_ROWS:
+            done = set(order)
+            solution = dense({key: rest for key, rest in rows.items() if key not in done}, constants, deadline)
+            if solution is not None:
+                constants.update(solution)
+                break
+            dense = None
+        order.append(pivot)
         loop = row.pop(pivot, None)
         if loop is not None and loop < 1:
             scale = 1 / (1 - loop)
@@ -53,16 +87,10 @@ def eliminate(
             row.clear()
         constant = constants[pivot]
         for user in above:
-            target = rows[user]
-            factor = target.pop(pivot)
+            factor = rows[user].pop(pivot)
             if constant:
                 constants[user] += factor * constant
-            for used, weight in row.items():
-                if used in target:
-                    target[used] += factor * weight
-                else:
-                    target[used] = factor * weight
-                    users[used].add(user)
+            add_multiple(rows[user], factor, row)
     for pivot in reversed(order):
         total = constants[pivot]
         for used, weight in rows[pivot].items():

@@ -19,7 +19,7 @@ class Game:
     """`sums` and `extrema` are the component's equations. `values` has what they use from outside, and gets the rest.
 
     `choices` picks an operand of each extremum. From 0, the leader's picks must keep every value positive; from ∞,
-    they must make every reply converge.
+    they must make every reply converge. `dense` is as for `eliminate`.
     """
 
     def __init__(
@@ -29,42 +29,61 @@ class Game:
         values: dict[int, Any],
         choices: dict[int, int],
         deadline: Deadline,
+        dense: Any,
     ) -> None:
         self.sums, self.extrema, self.values, self.choices = sums, extrema, values, choices
-        self._deadline = deadline
+        self._deadline, self._dense = deadline, dense
+        self._summed = {operand for _, weights in sums.values() for operand, _ in weights}
         # A sum on a cycle that grows without end is cut off at a huge value, which it may later turn out not to need.
         self._caps: dict[int, Huge] = {}
         self._capped: set[int] = set()
 
-    def play(self, leader_largest: bool, *, may_cap: bool, margin: Any = None, rounds: int | None = None) -> None:
-        """Improve both strategies until neither gains, by more than a factor `margin` if there is one."""
-        while rounds != 0:
-            self._evaluate(may_cap)
-            if not (
-                self._uncap() or self._improve(not leader_largest, margin) or self._improve(leader_largest, margin)
-            ):
-                return
-            rounds = None if rounds is None else rounds - 1
+    def play(self, leader_largest: bool, *, may_cap: bool) -> None:
+        """Improve both strategies until neither gains."""
+        self.evaluate(may_cap)
+        while self._uncap() or self.improve(not leader_largest) or self.improve(leader_largest):
+            self.evaluate(may_cap)
 
-    def _evaluate(self, may_cap: bool) -> None:
+    def improve(self, player_largest: bool, margin: Any = None) -> list[int]:
+        """Switch each of one player's choices that gains, by more than the factor `margin` if there is one."""
+        values, switched = self.values, []
+        for unknown, (largest, operands) in self.extrema.items():
+            if largest == player_largest:
+                best = (max if largest else min)(operands, key=values.__getitem__)
+                low, high = (values[unknown], values[best]) if largest else (values[best], values[unknown])
+                if low is not high and (low if margin is None else low * margin) < high:
+                    self.choices[unknown] = best
+                    switched.append(unknown)
+        return switched
+
+    def total(self, unknown: int) -> Any:
+        total, weights = self.sums[unknown]
+        for operand, weight in weights:
+            total = total + weight * self.values[operand]
+        return total
+
+    def evaluate(self, may_cap: bool) -> None:
+        """Set the values to those of the present choices."""
         sources = self._sources()
-        values = self.values
+        sums, values = self.sums, self.values
         rows: Rows = {}
         constants = {}
-        for unknown, (constant, weights) in self.sums.items():
+        # A sum that only an extremum uses, and does not pick, need not take part in the elimination.
+        for unknown in sums.keys() & {*self._summed, *self._capped, *sources.values()}:
+            constant, weights = (self._caps[unknown], []) if unknown in self._capped else sums[unknown]
             row = rows[unknown] = {}
-            if unknown in self._capped:
-                constant, weights = self._caps[unknown], []
             for operand, weight in weights:
                 source = sources.get(operand, operand)
-                if source not in self.sums:
+                if source not in sums:
                     constant = constant + weight * values[source]
                 else:
                     row[source] = row[source] + weight if source in row else weight
             constants[unknown] = constant
-        values.update(eliminate(rows, constants, self._deadline, self._cap if may_cap else None))
+        values.update(eliminate(rows, constants, self._deadline, self._cap if may_cap else None, self._dense))
         for unknown, source in sources.items():
             values[unknown] = values[source]
+        for unknown in sums.keys() - rows.keys():
+            values[unknown] = self.total(unknown)
 
     def _sources(self) -> dict[int, int]:
         """For each extremum, the sum or the outside value that its picks lead to."""
@@ -92,20 +111,9 @@ class Game:
         """Being cut off is one more choice of the minimiser's."""
         before = set(self._capped)
         for unknown, cap in self._caps.items():
-            constant, weights = self.sums[unknown]
-            total = sum((weight * self.values[operand] for operand, weight in weights), constant)
+            total = self.total(unknown)
             if cap > total:
                 self._capped.discard(unknown)
             elif cap < total:
                 self._capped.add(unknown)
         return before != self._capped
-
-    def _improve(self, player_largest: bool, margin: Any) -> bool:
-        values, changed = self.values, False
-        for unknown, (largest, operands) in self.extrema.items():
-            if largest == player_largest:
-                best = (max if largest else min)(operands, key=values.__getitem__)
-                low, high = (values[unknown], values[best]) if largest else (values[best], values[unknown])
-                if (low if margin is None else low * margin) < high:
-                    self.choices[unknown], changed = best, True
-        return changed

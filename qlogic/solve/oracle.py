@@ -7,23 +7,22 @@ check the certificate with `reference.certificates.check`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any, Final
 
 from qlogic.core.equations import Affine, Certificate, Equation, System
-from qlogic.core.numbers import INFINITY
+from qlogic.core.numbers import INFINITY, Infinity
 from qlogic.core.options import Deadline
 from qlogic.reference.certificates import closure, need_to_be_finite, need_to_be_positive
 from qlogic.reference.components import components
 from qlogic.solve.elimination import DivergentError
 from qlogic.solve.game import Game
 from qlogic.solve.huge import Huge
-from qlogic.solve.rationals import Rationals
+from qlogic.solve.rationals import Rationals, plain
 
-# From this many unknowns in a component, a strategy is first sought in floating point.
-WORTH_A_GUESS: Final = 100
-GUESSING_ROUNDS: Final = 200
+# From this many unknowns in a component, it pays to load GMP and to guess a strategy first.
+LARGE: Final = 150
 
 
 def solve(system: System, deadline: Deadline) -> Certificate | None:
@@ -45,7 +44,7 @@ class _Solver:
             for unknown, equation in enumerate(system.equations)
         ]
         self._components = [part for part in components(self._operands) if part[0] in self._rank]
-        self._numbers = Rationals(large=max(map(len, self._components), default=0) >= WORTH_A_GUESS)
+        self._numbers = Rationals(large=max(map(len, self._components), default=0) >= LARGE)
         self._values: dict[int, Any] = {}
         self._weights: dict[int, Any] = {}
 
@@ -53,7 +52,7 @@ class _Solver:
         for component in self._components:
             self._deadline.check()
             self._solve(component)
-        plain, size = self._numbers.plain, len(self._equations)
+        size = len(self._equations)
         values: list[Any] = [INFINITY if self._from_infinity else 0] * size
         weights: list[Any] = [0] * size
         for unknown, value in self._values.items():
@@ -66,54 +65,36 @@ class _Solver:
         return Certificate(values, weights)
 
     def _solve(self, component: list[int]) -> None:
-        if len(component) >= WORTH_A_GUESS and (guess := self._guess(component)) is not None:
-            try:
-                return self._play(component, guess)
-            except DivergentError:
-                pass
-        return self._play(component, self._safe_choices(component))
+        if len(component) >= LARGE and (game := self._game(component)).extrema:
+            from qlogic.solve.guessing import guess
 
-    def _play(self, component: list[int], choices: dict[int, int]) -> None:
-        game = self._game(component, choices, self._values, self._numbers.exact)
+            game.choices = guess(game, not self._from_infinity, self._deadline) or game.choices
+            if self._from_infinity or self._stays_positive(component, game):
+                with suppress(DivergentError):
+                    return self._play(game)
+        return self._play(self._game(component))
+
+    def _play(self, game: Game) -> None:
         game.play(not self._from_infinity, may_cap=not self._from_infinity)
         if self._from_infinity:
             self._weigh(game)
 
-    def _game(
-        self, component: list[int], choices: dict[int, int], values: dict[int, Any], convert: Callable[[Any], Any]
-    ) -> Game:
+    def _game(self, component: list[int]) -> Game:
+        """Each extremum starts with the operand that moved first. That is safe, as such picks lead to constants."""
+        exact, rank = self._numbers.exact, self._rank
         sums: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}
-        extrema = {}
+        extrema, choices = {}, {}
         for unknown in component:
             equation = self._equations[unknown]
             if not isinstance(equation, Affine):
                 extrema[unknown] = (equation.largest, self._operands[unknown])
-            elif equation.constant is INFINITY:
-                sums[unknown] = (Huge(convert(1)), [])
+                choices[unknown] = min(self._operands[unknown], key=rank.__getitem__)
+            elif isinstance(equation.constant, Infinity):
+                sums[unknown] = (Huge(exact(1)), [])
             else:
-                weights = [(operand, convert(weight)) for operand, weight in equation.weights if operand in self._rank]
-                sums[unknown] = (convert(equation.constant), weights)
-        return Game(sums, extrema, values, choices, self._deadline)
-
-    def _safe_choices(self, component: list[int]) -> dict[int, int]:
-        """Each extremum picks the operand that moved first, so the picks lead to constants."""
-        extrema = (unknown for unknown in component if not isinstance(self._equations[unknown], Affine))
-        return {unknown: min(self._operands[unknown], key=self._rank.__getitem__) for unknown in extrema}
-
-    def _guess(self, component: list[int]) -> dict[int, int] | None:
-        """Strategies that are best in floating point, if the leader's is safe to start from."""
-        choices, rough = self._safe_choices(component), self._numbers.rough
-        inside = set(component)
-        outside = {operand for unknown in component for operand in self._operands[unknown]} - inside
-        if not choices or any(isinstance(self._values[operand], Huge) for operand in outside):
-            return None
-        game = self._game(component, choices, {operand: rough(self._values[operand]) for operand in outside}, rough)
-        margin = 1 + rough(Fraction(1, 1 << 40))
-        try:
-            game.play(not self._from_infinity, may_cap=False, margin=margin, rounds=GUESSING_ROUNDS)
-        except DivergentError:
-            return None
-        return choices if self._from_infinity or self._stays_positive(component, game) else None
+                weights = [(operand, exact(weight)) for operand, weight in equation.weights if operand in rank]
+                sums[unknown] = (exact(equation.constant), weights)
+        return Game(sums, extrema, self._values, choices, self._deadline, self._numbers.dense)
 
     def _stays_positive(self, component: list[int], game: Game) -> bool:
         position = {unknown: index for index, unknown in enumerate(component)}
@@ -137,7 +118,7 @@ class _Solver:
             if len(optimal) > 1:
                 extrema[~unknown], choices[~unknown], step = (True, optimal), step, ~unknown
             sums[unknown] = (one, [(step, one)])
-        Game(sums, extrema, weights, choices, self._deadline).play(True, may_cap=False)
+        Game(sums, extrema, weights, choices, self._deadline, self._numbers.dense).play(True, may_cap=False)
         for helper in extrema:
             del weights[helper]
 

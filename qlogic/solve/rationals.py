@@ -10,30 +10,26 @@ from qlogic.core.numbers import Rational
 
 
 class Rationals:
-    """GMP's rationals are several times faster than Python's, but only a `large` system repays the import.
-
-    `rough` numbers are floating point with no underflow, since tiny probabilities still decide between strategies.
-    """
+    """GMP's rationals are several times faster than Python's, but only a `large` system repays the import."""
 
     def __init__(self, large: bool) -> None:
-        self._exact: Callable[[int, int], Any] = Fraction
-        self._rough: Callable[[Any], Any] = float
+        self._make: Callable[[int, int], Any] = Fraction
         self._converted: dict[tuple[int, int], Any] = {}
+        self.dense: Any = None
         if large:
-            import gmpy2
+            from gmpy2 import mpq
 
-            self._exact, self._rough = gmpy2.mpq, gmpy2.mpfr
+            from qlogic.solve.lifting import lift
 
-    def exact(self, number: Any) -> Any:
+            self._make, self.dense = mpq, lift
+
+    def exact(self, number: Rational) -> Any:
         ratio = number.as_integer_ratio()
         if ratio not in self._converted:
-            self._converted[ratio] = self._exact(*ratio)
+            self._converted[ratio] = self._make(*ratio)
         return self._converted[ratio]
 
-    def rough(self, number: Any) -> Any:
-        return self._rough(self.exact(number))
 
-    @staticmethod
-    def plain(number: Any) -> Rational:
-        numerator, denominator = int(number.numerator), int(number.denominator)
-        return numerator if denominator == 1 else Fraction(numerator, denominator)
+def plain(number: Any) -> Rational:
+    numerator, denominator = int(number.numerator), int(number.denominator)
+    return numerator if denominator == 1 else Fraction(numerator, denominator)

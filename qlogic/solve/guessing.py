@@ -1,0 +1,82 @@
+"""Strategy iteration in floating point, for a good place to start. Exact iteration then confirms or corrects it.
+
+The numbers are GMP's, which do not underflow: a tiny probability can still decide between two moves.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any, Final
+
+from gmpy2 import context, mpfr
+
+from qlogic.core.options import Deadline
+from qlogic.solve.elimination import DivergentError
+from qlogic.solve.game import Game
+from qlogic.solve.huge import Huge
+
+PRECISION: Final = 192
+# A gain in fewer leading bits than this may be a rounding error.
+TRUSTED_BITS: Final = 128
+MAX_ROUNDS: Final = 200
+MAX_UPDATES: Final = 2
+
+
+def guess(exact: Game, leader_largest: bool, deadline: Deadline) -> dict[int, int] | None:
+    """Choices for the game's extrema. They need not be safe."""
+    users: dict[int, list[int]] = {}
+    for unknown, (_, weights) in exact.sums.items():
+        for operand, _ in weights:
+            users.setdefault(operand, []).append(unknown)
+    for unknown, (_, operands) in exact.extrema.items():
+        for operand in operands:
+            users.setdefault(operand, []).append(unknown)
+    outside = users.keys() - exact.sums.keys() - exact.extrema.keys()
+    if any(isinstance(exact.values[operand], Huge) for operand in outside):
+        return None
+    with context(precision=PRECISION):
+        sums = {
+            unknown: (mpfr(constant), [(operand, mpfr(weight)) for operand, weight in weights])
+            for unknown, (constant, weights) in exact.sums.items()
+        }
+        values = {operand: mpfr(exact.values[operand]) for operand in outside}
+        game = Game(sums, exact.extrema, values, dict(exact.choices), deadline, None)
+        margin = 1 + mpfr(2) ** -TRUSTED_BITS
+        try:
+            for _ in range(MAX_ROUNDS):
+                game.evaluate(may_cap=False)
+                player = not leader_largest
+                if not (switched := game.improve(player, margin)):
+                    player = leader_largest
+                    if not (switched := game.improve(player, margin)):
+                        break
+                _spread(game, switched, users, player, player == leader_largest, margin)
+        except DivergentError:
+            return None
+    return game.choices
+
+
+def _spread(
+    game: Game, switched: list[int], users: dict[int, list[int]], largest: bool, leading: bool, margin: Any
+) -> None:
+    """Pass a player's gains on to those that use them. Otherwise a gain would travel only one choice a round."""
+    values, updates = game.values, Counter[int]()
+    pending = sorted(switched, key=lambda unknown: values[game.choices[unknown]], reverse=largest)
+    queued = set(pending)
+    for unknown in pending:
+        queued.remove(unknown)
+        if unknown in game.sums:
+            value, best = game.total(unknown), None
+        else:
+            takes_largest, operands = game.extrema[unknown]
+            free = leading or takes_largest == largest
+            best = (max if takes_largest else min)(operands, key=values.__getitem__) if free else game.choices[unknown]
+            value = values[best]
+        if values[unknown] * margin < value if largest else value * margin < values[unknown]:
+            values[unknown] = value
+            if best is not None:
+                game.choices[unknown] = best
+            updates[unknown] += 1
+            following = [user for user in users[unknown] if user not in queued and updates[user] < MAX_UPDATES]
+            pending += (fresh := dict.fromkeys(following))
+            queued.update(fresh)
