@@ -1,0 +1,54 @@
+"""One script put to Z3. Only plain values come back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from qlogic.core.numbers import Rational
+
+
+class Answer(NamedTuple):
+    """`values` has each name that the model fixes. An irrational value is replaced by a nearby rational."""
+
+    status: Literal["sat", "unsat", "unknown"]
+    values: dict[str, Rational]
+    irrational: tuple[str, ...] = ()
+
+
+class Z3:
+    """Has a Z3 context of its own, so that the answers for one law do not depend on the laws before it."""
+
+    def __init__(self) -> None:
+        self._context: Any = None
+
+    def ask(self, script: str, names: Iterable[str], seconds: float) -> Answer:
+        import z3
+
+        if self._context is None:
+            self._context = z3.Context()
+        # A timeout holds only on a solver that has never been pushed.
+        solver = z3.Solver(ctx=self._context)
+        solver.set("timeout", max(1, min(int(seconds * 1000), 2**31 - 1)))
+        solver.from_string(script)
+        status = solver.check()
+        if status != z3.sat:
+            return Answer("unsat" if status == z3.unsat else "unknown", {})
+        model = solver.model()
+        wanted = set(names)
+        values: dict[str, Rational] = {}
+        irrational = []
+        for declaration in model.decls():
+            if (name := declaration.name()) not in wanted:
+                continue
+            value = model[declaration]
+            if z3.is_bool(value):
+                values[name] = z3.is_true(value)
+                continue
+            if z3.is_algebraic_value(value):
+                irrational.append(name)
+                value = value.approx(12)
+            number = Fraction(value.as_string())
+            values[name] = number.numerator if number.denominator == 1 else number
+        return Answer("sat", values, tuple(sorted(irrational)))

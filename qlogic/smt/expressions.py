@@ -1,0 +1,125 @@
+"""Shared expressions over Booleans, labels and the extended reals.
+
+Every operation is total, so that evaluation and the solver agree on all inputs: 1/0 and x // 0 are 0, x % 0 is x,
+0·∞ is 0, and ∞ − ∞ is ∞. Whoever builds an expression shows separately that the user's text never relies on this.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from qlogic.core.numbers import INFINITY, Number
+from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic, Label, NamedSort, Sort
+
+Domain: TypeAlias = Sort | Scale
+Scalar: TypeAlias = Number | Label
+Kind: TypeAlias = Literal["bool", "number", "label", "system"]
+Operation: TypeAlias = Literal[
+    "constant",  # data: the value
+    "apply",  # data: a Symbol. With no operands it is a variable
+    "sum",  # data: (offset, weights). The weight of an operand that may be infinite is positive
+    "negative",  # of an operand that may be infinite
+    "product",
+    "inverse",
+    "floor",
+    "quotient",
+    "remainder",
+    "min",
+    "max",
+    "if",
+    "at most",
+    "equal",
+    "not",
+    "and",
+    "or",
+    "for all",  # data: the bound variables
+    "system",  # data: a Shape, whose coefficients are the operands
+    "solution",  # data: the number of an unknown of the operand, a system
+]
+
+
+class Symbol:
+    """An unknown function into a domain. A `hidden` one stands for what a cut hides, and no witness can choose it."""
+
+    __slots__ = ("domain", "hidden", "name")
+
+    def __init__(self, name: str, domain: Domain, hidden: bool = False) -> None:
+        self.name = name
+        self.domain = domain
+        self.hidden = hidden
+
+
+class Bounds(NamedTuple):
+    """What holds of a number at every valuation. A `finite` one may still have no finite bound."""
+
+    low: Number
+    high: Number
+    finite: bool
+    whole: bool = False
+
+
+class Expr:
+    """A node made by one `Context`, in which equal nodes are the same object. Operands have smaller `serial`s.
+
+    `cases` counts the leaves of a tree of `if`s over constants, and is 0 for any other expression.
+    """
+
+    __slots__ = ("bounds", "cases", "data", "kind", "operands", "operation", "serial")
+
+    def __init__(
+        self, serial: int, operation: Operation, operands: tuple[Expr, ...], data: Any, kind: Kind, bounds: Bounds
+    ) -> None:
+        self.serial = serial
+        self.operation = operation
+        self.operands = operands
+        self.data = data
+        self.kind = kind
+        self.bounds = bounds
+        self.cases = 0
+
+    @property
+    def is_constant(self) -> bool:
+        return self.operation == "constant"
+
+    def __repr__(self) -> str:
+        return str(self.data) if self.is_constant else f"<{self.operation} {self.serial}>"
+
+
+serial_of = attrgetter("serial")
+TRUTH_BOUNDS = Bounds(0, 1, finite=True, whole=True)
+
+
+def kind_of(domain: Domain) -> Kind:
+    if isinstance(domain, NamedSort):
+        return "label"
+    return "bool" if domain in (Basic.BOOL, Scale.BOOL) else "number"
+
+
+def bounds_of(domain: Domain) -> Bounds:
+    if kind_of(domain) != "number":
+        return TRUTH_BOUNDS
+    if domain in (Basic.PROB, Scale.PROB):
+        return Bounds(0, 1, finite=True)
+    return Bounds(0, INFINITY, finite=isinstance(domain, Basic), whole=domain is Basic.NAT)
+
+
+def subexpressions(roots: Iterable[Expr]) -> list[Expr]:
+    """Every node at or below the roots, operands first."""
+    found = set(roots)
+    pending = list(found)
+    while pending:
+        for operand in pending.pop().operands:
+            if operand not in found:
+                found.add(operand)
+                pending.append(operand)
+    return sorted(found, key=serial_of)
+
+
+def unknowns(roots: Iterable[Expr]) -> list[Expr]:
+    """The variables, and applications of unknown functions, at or below the roots. Bound variables are left out."""
+    nodes = subexpressions(roots)
+    bound = {variable for node in nodes if node.operation == "for all" for variable in node.data}
+    return [node for node in nodes if node.operation == "apply" and node not in bound]

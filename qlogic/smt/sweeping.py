@@ -1,0 +1,98 @@
+"""Merging equal nodes of a large expression from the leaves up, as checkers of circuits do.
+
+Sample valuations only suggest which nodes to compare. Two are merged after a proof that they are equal whatever
+values the nodes a few levels below them take within their bounds, so the result equals the original everywhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+
+from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic
+from qlogic.smt.context import Context
+from qlogic.smt.expressions import Domain, Expr, serial_of
+from qlogic.smt.models import Model
+from qlogic.smt.rewriting import rebuild
+
+_CONE_SIZES = (2, 3, 4, 6, 9, 14, 24)
+_RIVALS = 3
+# Local proofs that may fail in the solver before sweeping gives up.
+_FAILURES = 150
+
+
+class Sweeper:
+    def __init__(self, context: Context, valid: Callable[[Expr], bool]) -> None:
+        self._context = context
+        self._valid = valid
+        # The same stand-ins serve every cone, so cones of one shape make one query.
+        self._stand_ins: dict[tuple[Domain, int], Expr] = {}
+        self._proved: dict[Expr, bool] = {}
+        self._failures = 0
+
+    def sweep(self, nodes: Sequence[Expr], samples: Sequence[Model]) -> Expr:
+        """The last of the nodes, with equal ones merged. The samples have evaluated all of them."""
+        merged: dict[Expr, Expr] = {}
+        classes: dict[Hashable, list[Expr]] = {}
+        for node in nodes:
+            self._context.deadline.check()
+            operands = [merged[operand] for operand in node.operands]
+            unchanged = node.operation == "apply" or operands == list(node.operands)
+            new = merged[node] = node if unchanged else rebuild(self._context, node, operands)
+            if node.kind == "number" or (node.kind == "bool" and node.operands):
+                rivals = classes.setdefault((node.kind, *[_fingerprint(sample[node]) for sample in samples]), [])
+                if new not in rivals:
+                    twin = next((rival for rival in rivals[: -_RIVALS - 1 : -1] if self._equal(new, rival)), None)
+                    if twin is None:
+                        rivals.append(new)
+                    else:
+                        merged[node] = twin
+        return merged[nodes[-1]]
+
+    def _equal(self, left: Expr, right: Expr) -> bool:
+        inside: list[Expr] = []
+        frontier = dict.fromkeys((left, right))
+        while len(inside) < _CONE_SIZES[-1] and self._failures < _FAILURES:
+            openable = [node for node in frontier if node.operands and node.operation not in ("apply", "solution")]
+            if openable:
+                node = max(openable, key=serial_of)
+                del frontier[node]
+                inside.append(node)
+                frontier.update(dict.fromkeys(node.operands))
+            if (len(inside) in _CONE_SIZES or not openable) and self._locally_equal(
+                left, right, inside, list(frontier)
+            ):
+                return True
+            if not openable:
+                break
+        return False
+
+    def _locally_equal(self, left: Expr, right: Expr, inside: list[Expr], frontier: list[Expr]) -> bool:
+        local = {node: self._stand_in(node, position) for position, node in enumerate(frontier)}
+        for node in reversed(inside):
+            local[node] = rebuild(self._context, node, [local[operand] for operand in node.operands])
+        claim = self._context.equal(local[left], local[right])
+        if claim not in self._proved:
+            self._proved[claim] = self._valid(claim)
+            self._failures += not self._proved[claim]
+        return self._proved[claim]
+
+    def _stand_in(self, node: Expr, position: int) -> Expr:
+        if node.is_constant or node.kind == "label" or node.bounds.low < 0:
+            return node
+        domain: Domain
+        if node.kind == "bool":
+            domain = Scale.BOOL
+        elif node.bounds.high <= 1:
+            domain = Scale.PROB
+        else:
+            domain = Basic.NAT if node.bounds.whole else Basic.REAL if node.bounds.finite else Scale.REWARD
+        if (domain, position) not in self._stand_ins:
+            self._stand_ins[domain, position] = self._context.variable("node", domain)
+        return self._stand_ins[domain, position]
+
+
+def _fingerprint(value: object) -> object:
+    """Hashing a fraction is slow, and hashing its two integers is not."""
+    ratio = getattr(value, "as_integer_ratio", None)
+    return ratio() if ratio else value
