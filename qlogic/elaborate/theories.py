@@ -1,0 +1,85 @@
+"""Theories, and the check that one has a rule for each operator of a law."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from qlogic.core.modalities import Modality, Operator, Theory, reached
+from qlogic.elaborate.context import check_distinct
+from qlogic.elaborate.names import AlreadyReportedError, Names
+from qlogic.syntax.spelling import listed
+from qlogic.syntax.trees import Piece, Token, Tree
+
+
+def theory_of_members(name: str | None, members: Tree, whole: Piece, names: Names) -> Theory:
+    modalities: list[Modality] = []
+    for member in members.parts:
+        modality: Modality = names.require("modality", member)
+        if modality.auxiliary:
+            hint = f"derive a modality from it, as in `modality Q : {modality.leaves} = ..`"
+            raise member.error(f"`{member.text}` is an auxiliary, so it cannot be in a theory", hint)
+        if modalities and modality.result != modalities[0].result:
+            raise member.error(
+                f"`{member.text}` is over `{modality.result}`, but `{modalities[0].name}` is over `{modalities[0].result}`",
+                "the modalities of a theory share one truth space",
+            )
+        modalities.append(modality)
+    check_distinct(members.parts, "modality")
+    return Theory(name or f"{{ {', '.join([each.name for each in modalities])} }}", tuple(modalities), whole.span)
+
+
+def written_theory(written: Token | Tree, names: Names) -> Theory:
+    """A theory's name, or its members in braces."""
+    if isinstance(written, Tree):
+        return theory_of_members(None, written, written, names)
+    theory: Theory | None = names.find("theory", written)
+    if theory is not None:
+        return theory
+    if names.find("modality", written) is not None:
+        hint = f"the theory with just that modality is `{{ {written.text} }}`"
+        raise written.error(f"`{written.text}` is a modality, not a theory", hint)
+    raise names.unknown("theory", written, ("theory",))
+
+
+class Coverage:
+    """Which operators modalities have rules for. It can be asked only once all their bodies are elaborated."""
+
+    def __init__(self, names: Names, faulty: Collection[Modality]) -> None:
+        self._names = names
+        self._faulty = faulty
+        self._by_rules: dict[tuple[Modality, ...], list[Modality]] = {}
+
+    def lacking(self, modalities: tuple[Modality, ...], operator: Operator) -> Modality | None:
+        if modalities not in self._by_rules:
+            found = reached(modalities)
+            if any(modality in self._faulty for modality in found):
+                raise AlreadyReportedError
+            self._by_rules[modalities] = [modality for modality in found if modality.definition is None]
+        return next((modality for modality in self._by_rules[modalities] if operator not in modality.rules), None)
+
+    def check(self, theory: Theory, operators: Mapping[Operator, Token]) -> None:
+        for operator, name in operators.items():
+            lacking = self.lacking(theory.modalities, operator)
+            if lacking is None:
+                continue
+            through = "" if name.text == operator.name else f", which `{name.text}` uses,"
+            namesakes = [other for other in lacking.rules if other.name == operator.name]
+            if namesakes:
+                hint = f"its rule is for another `{operator.name}`, the one declared in {namesakes[0].span.file}"
+            else:
+                hint = self._alternatives(operators) or f"give `{lacking.name}` a rule for it"
+            raise name.error(
+                f"the effect `{operator.name}`{through} is outside the theory `{theory.name}`: "
+                f"`{lacking.name}` has no rule for it",
+                hint,
+            )
+
+    def _alternatives(self, operators: Collection[Operator]) -> str | None:
+        fit = [
+            f"`{name}`"
+            for name, theory in self._names.in_scope("theory").items()
+            if theory is not None
+            and not any(modality in self._faulty for modality in reached(theory.modalities))
+            and not any(self.lacking(theory.modalities, operator) for operator in operators)
+        ]
+        return f"try `under` {listed(fit[:4])}" if fit else None
