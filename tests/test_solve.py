@@ -131,6 +131,18 @@ def test_a_long_chain_with_choices():
     assert solved(ruin(400, largest=False))[3 * 100] == Fraction(2**100 - 1, 2**400 - 1)
 
 
+def test_a_walk_on_a_grid_leaves_by_each_side_alike():
+    side, quarter = 25, Fraction(1, 4)
+    equations = [
+        Affine(0, tuple((row * side + column + step, quarter) for step in (-1, 1, -side, side)))
+        if 0 < row < side - 1 and 0 < column < side - 1
+        else Affine(int(row == 0))
+        for row in range(side)
+        for column in range(side)
+    ]
+    assert solved(equations)[side * side // 2] == quarter
+
+
 @pytest.mark.parametrize("from_infinity", [False, True])
 def test_large_random_systems_are_certified(from_infinity):
     rng = random.Random(3)

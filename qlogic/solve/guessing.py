@@ -35,22 +35,25 @@ def guess(exact: Game, leader_largest: bool, deadline: Deadline) -> dict[int, in
     if any(isinstance(exact.values[operand], Huge) for operand in outside):
         return None
     with context(precision=PRECISION):
+        distinct = {id(weight): weight for _, weights in exact.sums.values() for _, weight in weights}
+        rounded = {key: mpfr(weight) for key, weight in distinct.items()}
         sums = {
-            unknown: (mpfr(constant), [(operand, mpfr(weight)) for operand, weight in weights])
+            unknown: (mpfr(constant), [(operand, rounded[id(weight)]) for operand, weight in weights])
             for unknown, (constant, weights) in exact.sums.items()
         }
         values = {operand: mpfr(exact.values[operand]) for operand in outside}
         game = Game(sums, exact.extrema, values, dict(exact.choices), deadline, None)
         margin = 1 + mpfr(2) ** -TRUSTED_BITS
         try:
-            for _ in range(MAX_ROUNDS):
+            for round_ in range(MAX_ROUNDS):
                 game.evaluate(may_cap=False)
                 player = not leader_largest
                 if not (switched := game.improve(player, margin)):
                     player = leader_largest
                     if not (switched := game.improve(player, margin)):
                         break
-                _spread(game, switched, users, player, player == leader_largest, margin)
+                if round_:
+                    _spread(game, switched, users, player, player == leader_largest, margin)
         except DivergentError:
             return None
     return game.choices

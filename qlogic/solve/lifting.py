@@ -17,7 +17,7 @@ PRIME: Final = mpz(2) ** 255 - 19
 
 
 def lift(rows: Rows, constants: Vector, deadline: Deadline) -> Vector | None:
-    """The one solution, unless there is none with no negative part, which is the sign of a divergent A."""
+    """The solution, if there is just one and it is positive. That shows that the powers of A tend to 0."""
     if any(isinstance(constants[unknown], Huge) for unknown in rows):
         return None
     # In whole numbers: matrix · (common · x) = residue.
@@ -47,7 +47,7 @@ def lift(rows: Rows, constants: Vector, deadline: Deadline) -> Vector | None:
         numerators, denominator = _recover(digits, modulus)
         if numerators and all(_product(matrix[key], numerators) == target[key] * denominator for key in matrix):
             solution = {unknown: mpq(numerator, denominator * common) for unknown, numerator in numerators.items()}
-            return solution if min(numerators.values()) >= 0 else None
+            return solution if min(numerators.values()) > 0 else None
 
 
 def _product(row: Vector, vector: Vector) -> Any:

@@ -8,7 +8,6 @@ check the certificate with `reference.certificates.check`.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, Final
 
 from qlogic.core.equations import Affine, Certificate, Equation, System
@@ -65,17 +64,46 @@ class _Solver:
         return Certificate(values, weights)
 
     def _solve(self, component: list[int]) -> None:
-        if len(component) >= LARGE and (game := self._game(component)).extrema:
-            from qlogic.solve.guessing import guess
+        if len(component) == 1 and component[0] not in self._operands[component[0]]:
+            self._substitute(component[0])
+        elif len(component) < LARGE or not self._play_from_a_guess(component):
+            self._play(self._game(component), may_cap=not self._from_infinity)
 
-            game.choices = guess(game, not self._from_infinity, self._deadline) or game.choices
-            if self._from_infinity or self._stays_positive(component, game):
-                with suppress(DivergentError):
-                    return self._play(game)
-        return self._play(self._game(component))
+    def _substitute(self, unknown: int) -> None:
+        """An unknown on no cycle."""
+        game = self._game([unknown])
+        if game.sums:
+            self._values[unknown] = game.total(unknown)
+        else:
+            largest, operands = game.extrema[unknown]
+            self._values[unknown] = (max if largest else min)(self._values[operand] for operand in operands)
+        if self._from_infinity:
+            terms = game.sums[unknown][1] if game.sums else [(operand, 1) for operand in self._operands[unknown]]
+            steps = [weight * self._weights[operand] for operand, weight in terms]
+            self._weights[unknown] = self._numbers.exact(1) + (sum(steps) if game.sums else max(steps))
 
-    def _play(self, game: Game) -> None:
-        game.play(not self._from_infinity, may_cap=not self._from_infinity)
+    def _play_from_a_guess(self, component: list[int]) -> bool:
+        """A guess that stalls shows itself by a divergent system, unless a minimiser could stall in reply to it."""
+        from qlogic.solve.guessing import guess
+
+        game = self._game(component)
+        choices = guess(game, not self._from_infinity, self._deadline) if game.extrema else None
+        if choices is None:
+            return False
+        game.choices = choices
+        opposed = not self._from_infinity and not all(largest for largest, _ in game.extrema.values())
+        if opposed and not self._stays_positive(component, game):
+            return False
+        try:
+            self._play(game, may_cap=False)
+        except DivergentError:
+            for unknown in component:
+                self._values.pop(unknown, None)
+            return False
+        return True
+
+    def _play(self, game: Game, may_cap: bool) -> None:
+        game.play(not self._from_infinity, may_cap=may_cap)
         if self._from_infinity:
             self._weigh(game)
 
