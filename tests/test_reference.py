@@ -94,15 +94,16 @@ def measure(theory, claim, state=None, oracle=oracle, **search):
         ("Store", "lookup[l](x. lookup[r](y. return x + y)) |= step(G({5}), state[l] == 3 and state[r] == 2)", True),
         ("Store", "update[l](1, return ()) |= inf(a: Loc. G(const(state[a] == 1)))", False),
         ("Store", "update[l](1, return ()) |= sup(a: Loc. G(const(state[a] == 1)))", True),
-        ("ProbStore", "lookup[l](v. if v > 2 then coin else return 1) |= step(EG({1}), 0.6)", None),
     ],
 )
 def test_exact_degrees(theory, claim, expected):
-    if expected is None:
-        assert measure(theory, claim) == Range(0, 1)
-        assert measure(theory, claim, hints=(3,)) == Range(0, 0)
-    else:
-        assert measure(theory, claim) == Range(expected, expected)
+    assert measure(theory, claim) == Range(expected, expected)
+
+
+def test_a_threshold_is_unclear_until_a_failing_state_is_hinted():
+    claim = "lookup[l](v. if v > 2 then coin else return 1) |= step(EG({1}), 0.6)"
+    assert measure("ProbStore", claim) == Range(0, 1)
+    assert measure("ProbStore", claim, hints=(3,)) == Range(0, 0)
 
 
 def test_a_join_over_the_reals_is_exact_at_its_hints():
