@@ -13,6 +13,7 @@ from qlogic.syntax.shapes import TypeTooLargeError
 from qlogic.syntax.trees import Piece
 
 Setting = TypeVar("Setting")
+Result = TypeVar("Result")
 
 # The most permissive come first.
 SPACES = tuple(
@@ -47,6 +48,8 @@ class Errors:
             self.report(piece.error("a type here is too large", str(error)))
         except RecursionError:
             self.report(piece.error(f"with what it refers to, this nests past the limit of {limits.NESTING:,} levels"))
+        except MemoryError:
+            self.report(piece.error("there is not enough memory to read this declaration"))
         except AlreadyReportedError:
             pass
         else:
@@ -54,16 +57,14 @@ class Errors:
         return False
 
 
-def in_some_setting(check: Callable[[Setting], object], settings: Iterable[Setting]) -> None:
+def in_some_setting(check: Callable[[Setting], Result], settings: Iterable[Setting]) -> Result:
     """Pass if the check does in any setting. Else raise the error that it got furthest to: no setting explains that."""
     errors = []
     for setting in settings:
         try:
-            check(setting)
+            return check(setting)
         except InputError as error:
             errors.append(error)
-        else:
-            return
     raise max(errors, key=lambda error: error.diagnostic.span)
 
 

@@ -37,7 +37,7 @@ _NAME_SPACES: dict[str, NameSpace] = {
 
 
 class Elaborated(NamedTuple):
-    """A file by itself: `diagnostics` and `modalities` leave out those of its imports. `module` is None after errors."""
+    """One file: `diagnostics` and `modalities` leave out those of its imports. `module` is None after errors."""
 
     names: Names
     labels: tuple[Label, ...]

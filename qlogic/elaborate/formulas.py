@@ -45,24 +45,27 @@ _FORMULAS_AT = {
 
 
 class Abbreviation(NamedTuple):
-    """Kept as written, since its space and type are those of each use. `size` counts its parts once expanded."""
+    """Kept as written, since its space and type are those of each use.
+
+    `size` counts its parts once written out, and `depth` the abbreviations that lie one inside another.
+    """
 
     tree: Tree
     names: Names
     size: int
+    depth: int
 
 
 def abbreviation(tree: Tree, names: Names) -> Abbreviation:
-    size = 0
-
-    def check(setting: tuple[Space, str]) -> None:
-        nonlocal size
+    def check(setting: tuple[Space, str]) -> Abbreviation:
         formulas = Formulas(Context(names), setting[0])
         formulas.check(tree, Shape(setting[1]))
-        size = formulas.size
+        return Abbreviation(tree, names, formulas.size, formulas.depth + 1)
 
-    in_some_setting(check, [(space, kind) for space in SPACES for kind in ("computation", "value")])
-    return Abbreviation(tree, names, size)
+    made = in_some_setting(check, [(space, kind) for space in SPACES for kind in ("computation", "value")])
+    if made.depth > limits.ABBREVIATION_DEPTH:
+        raise tree.error(f"abbreviations nest here deeper than the limit of {limits.ABBREVIATION_DEPTH}")
+    return made
 
 
 class Formulas:
@@ -73,7 +76,7 @@ class Formulas:
         self._space = space
         self._truths = Quantities(context, "a formula", space)
         self.modalities: dict[Modality, Token] = {}
-        self.size = 0
+        self.size = self.depth = 0
 
     def check(self, tree: Tree, shape: Shape) -> f.Formula:
         self.size += 1
@@ -180,7 +183,7 @@ class Formulas:
             formula = inner.check(found.tree, shape)
         except InputError as error:
             raise moved_to(name, f"`{name.text}` does not fit here", error) from None
-        self.size += inner.size
+        self.size, self.depth = self.size + found.size, max(self.depth, found.depth)
         for modality in inner.modalities:
             self.modalities.setdefault(modality, name)
         for operator in inner._context.operators:

@@ -13,7 +13,7 @@ from qlogic.elaborate.context import Context, ProgramVariable, StaticVariable, c
 from qlogic.elaborate.formulas import Formulas
 from qlogic.elaborate.names import AlreadyReportedError, Names
 from qlogic.elaborate.quantities import Quantities
-from qlogic.elaborate.terms import Terms
+from qlogic.elaborate.terms import Terms, value_for_computation
 from qlogic.elaborate.theories import Coverage, written_theory
 from qlogic.elaborate.types import BUILT_IN_SORTS, BUILT_IN_TYPES, any_type, static_sort
 from qlogic.syntax.shapes import settle, shape_of
@@ -127,11 +127,7 @@ def _comparison(tree: Tree, terms: Terms) -> Comparison:
     if terms.is_computation(left_tree):
         right = terms.computation(right_tree, shape)
     elif terms.is_computation(right_tree):
-        terms.infer(right_tree)
-        raise left_tree.error(
-            f"{left_tree.quoted} is a value, but the other side is a computation",
-            f"write `return {left_tree.quoted[1:]}",
-        )
+        raise value_for_computation(left_tree, shape)
     else:
         right = terms.value(right_tree, shape)
     return Comparison(relation.kind, left, right, settle(shape))

@@ -115,9 +115,8 @@ class Loader:
             raise item.error(f"cannot read {quote(path)}: {error.reason}", hint) from None
         uses.append(real)
         if unit.elaborated.diagnostics:
-            span, message, _ = _in_order(unit.elaborated.diagnostics)[0]
-            cause = "" if " has an error on line " in message else f": {message}"
-            raise item.error(f"{quote(span.file)} has an error on line {span.line}{cause}")
+            first = _in_order(unit.elaborated.diagnostics)[0].span
+            raise item.error(f"{quote(first.file)} has an error on line {first.line}")
         return unit.elaborated
 
     def _import(self, path: str, real: str) -> _Unit:

@@ -63,7 +63,7 @@ class Modalities:
                 "leaves that depend on the state need a result that does", f"write `to state -> {result}`"
             )
         parameters: list[tuple[str, ParameterSort]] = []
-        own = _add_parameters(parameters, written.parts, self._names, result)
+        _add_parameters(parameters, written.parts, self._names, result)
         inclusions = []
         for used in body.parts[0].parts if body.kind == "by_rules" else ():
             rule_set = self._names.require("rule set", used)
@@ -72,7 +72,7 @@ class Modalities:
         check_distinct([inclusion.name for inclusion in inclusions], "rule set")
         modality = Modality(name.text, tuple(parameters), leaves, result, tree.span)
         # The braces see every parameter, by the name it has in the core.
-        visible = {name: StaticVariable(name, sort) for name, sort in parameters} | own
+        visible = {name: StaticVariable(name, sort) for name, sort in parameters}
         if body.kind == "by_rules":
             fill = partial(self._fill_rules, modality, tree, inclusions, visible)
         else:

@@ -3,22 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TypeVar
 
 from qlogic.core import terms as t
 from qlogic.core.modalities import Operator
-from qlogic.core.nodes import Scope
+from qlogic.core.nodes import Node, Scope
+from qlogic.core.quantities import Connective
 from qlogic.core.types import BOOL, NAT, UNIT, Basic, ComputationType
 from qlogic.elaborate.constants import natural
 from qlogic.elaborate.context import Context, Def, ProgramVariable, StaticVariable, check_distinct
 from qlogic.elaborate.patterns import arms_by_tag
 from qlogic.elaborate.quantities import Quantities
 from qlogic.elaborate.types import agree, any_type, described, part_at, value_type
+from qlogic.syntax import limits
 from qlogic.syntax.print_types import show_sort
-from qlogic.syntax.shapes import Shape, positional, shape_of
+from qlogic.syntax.shapes import Shape, TypeTooLargeError, positional, shape_of
 from qlogic.syntax.spelling import counted, decimal_comma
 from qlogic.syntax.trees import Token, Tree
 
 _VALUES = {"number", "unit", "zero", "successor", "true", "false", "thunk", "pair", "inject", "binary", "not"}
+_CONNECTIVES: dict[str, Connective] = {"\\/": "or", "/\\": "and"}
+N = TypeVar("N", bound=Node)
 _KEYWORDS = ("return", "diverge", "force", "thunk", "fix", "true", "false")
 
 
@@ -74,10 +79,7 @@ class Terms:
                 first, second = _parts(tree, expected, "*", "value", "value")
                 return t.Pair(self.value(parts[0], first), self.value(parts[1], second))
             case "binary":
-                symbol = {"\\/": "or", "/\\": "and"}.get(parts[1].kind) or parts[1].kind
-                operands = self._bool if symbol in ("and", "or") else self._nat
-                agree(tree, self._nat if symbol in ("+", "-", "*", "/", "%") else self._bool, expected)
-                return t.Primitive(symbol, self.value(parts[0], operands), self.value(parts[2], operands))  # type: ignore[arg-type]
+                return self._primitive(tree, expected)
             case "not":
                 agree(tree, self._bool, expected)
                 return t.Negation(self.value(parts[0], self._bool))
@@ -106,6 +108,8 @@ class Terms:
             case "let":
                 shape = Shape("value")
                 return t.Let(self.value(parts[1], shape), self._scope(parts[:1], [shape], parts[2], expected))
+            case "force" if parts[0].kind == "name" and self.is_computation(parts[0]):
+                raise tree.error(f"{parts[0].quoted} is a computation, not a thunk", f"write just {parts[0].quoted}")
             case "force":
                 return t.Force(self.value(parts[0], positional("U", expected)))
             case "fun":
@@ -140,9 +144,7 @@ class Terms:
             case "binding":
                 raise _misplaced_binding(tree)
         _, shape = self.infer(tree)
-        text = tree.quoted[1:-1]
-        hint = f"write `force({text})` to run it" if shape.resolved().form == "U" else f"write `return {text}`"
-        raise tree.error(f"expected a computation, but {tree.quoted} is a value", hint)
+        raise value_for_computation(tree, shape)
 
     def _meaning(self, name: Token) -> object:
         names = self.context.names
@@ -183,6 +185,15 @@ class Terms:
                 return use
         raise tree.error(f"`{name.text}` is not an effect, so it has no indices", "arguments go in parentheses")
 
+    def _primitive(self, tree: Tree, expected: Shape) -> t.Value:
+        left, token, right = tree.parts
+        symbol = _CONNECTIVES.get(token.kind, token.kind)
+        agree(tree, self._nat if symbol in ("+", "-", "*", "/", "%") else self._bool, expected)
+        if symbol in ("==", "!=") and {left.kind, right.kind} & {"true", "false"}:
+            raise tree.error("programs compare naturals only", "write `b` or `not b` for a Boolean")
+        operands = self._bool if symbol in ("and", "or") else self._nat
+        return _within_limit(tree, t.Primitive(symbol, self.value(left, operands), self.value(right, operands)))
+
     def _inject(self, tree: Tree, expected: Shape) -> t.Value:
         tag, *payload = tree.parts
         shape = part_at(expected, "sum", tag, tree)
@@ -204,7 +215,7 @@ class Terms:
         names = tuple(["_" if binder is None else binder.text for binder in binders])
         for name, shape in zip(names, shapes, strict=True):
             self.context.bind(name, ProgramVariable(shape))
-        scope = Scope(names, self.computation(body, expected))
+        scope = Scope(names, _within_limit(body, self.computation(body, expected)))
         for name in names:
             self.context.unbind(name)
         return scope
@@ -218,6 +229,8 @@ class Terms:
         if not arguments:
             hint = f"write just {head.quoted}, or pass the unit value: `{head.quoted[1:-1]}(())`"
             raise tree.error("a call needs an argument", hint)
+        if len(arguments) > limits.TYPE_DEPTH:
+            raise TypeTooLargeError
         for position, argument in enumerate(arguments):
             if shape.resolved().form not in ("->", "computation"):
                 takes = f"takes {counted(position, 'argument')}, but is given {len(arguments)}"
@@ -266,6 +279,12 @@ class Terms:
         return t.MatchSum(subject, tuple([(tag, arms[tag]) for tag in sorted(arms)]))
 
 
+def value_for_computation(tree: Tree, shape: Shape) -> Exception:
+    text = tree.quoted[1:-1]
+    hint = f"write `force({text})` to run it" if shape.resolved().form == "U" else f"write `return {text}`"
+    return tree.error(f"expected a computation, but {tree.quoted} is a value", hint)
+
+
 def _parts(tree: Tree, expected: Shape, form: str, *holes: str) -> list[Shape]:
     """The parts of a type that must have this form."""
     expected = expected.resolved()
@@ -274,6 +293,13 @@ def _parts(tree: Tree, expected: Shape, form: str, *holes: str) -> list[Shape]:
     parts = [Shape(hole) for hole in holes]
     agree(tree, positional(form, *parts), expected)
     return parts
+
+
+def _within_limit(tree: Tree, node: N) -> N:
+    """Each node keeps its free variables, so memory grows with the square of their number."""
+    if len(node.free) > limits.LIVE_VARIABLES:
+        raise tree.error(f"this uses more variables at once than the limit of {limits.LIVE_VARIABLES:,}")
+    return node
 
 
 def _usage(operator: Operator) -> str:

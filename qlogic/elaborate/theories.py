@@ -18,9 +18,10 @@ def theory_of_members(name: str | None, members: Tree, whole: Piece, names: Name
         if modality.auxiliary:
             hint = f"derive a modality from it, as in `modality Q : {modality.leaves} = ..`"
             raise member.error(f"`{member.text}` is an auxiliary, so it cannot be in a theory", hint)
-        if modalities and modality.result != modalities[0].result:
+        first = modalities[0] if modalities else modality
+        if modality.result != first.result:
             raise member.error(
-                f"`{member.text}` is over `{modality.result}`, but `{modalities[0].name}` is over `{modalities[0].result}`",
+                f"`{member.text}` is over `{modality.result}`, but `{first.name}` is over `{first.result}`",
                 "the modalities of a theory share one truth space",
             )
         modalities.append(modality)
@@ -82,4 +83,4 @@ class Coverage:
             and not any(modality in self._faulty for modality in reached(theory.modalities))
             and not any(self.lacking(theory.modalities, operator) for operator in operators)
         ]
-        return f"try `under` {listed(fit[:4])}" if fit else None
+        return f"a theory with all the effects of this law is {listed(fit[:4])}" if fit else None

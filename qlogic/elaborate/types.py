@@ -93,10 +93,10 @@ def _of_kind(tree: Tree, names: Names, computation: bool) -> Sized:
     wanted, found, wrapper = ("computation", "value", "F") if computation else ("value", "computation", "U")
     inner = tree.quoted[1:-1]
     wrapped = f"{wrapper} ({inner})" if tree.kind in ("pair_type", "function_type") else f"{wrapper} {inner}"
-    raise tree.error(
-        f"expected a {wanted} type, but {tree.quoted} is a {found} type",
-        f"write `{wrapped}`; `F` and `U` bind tighter than `*` and `->`",
-    )
+    hint = f"write `{wrapped}`"
+    if tree.kind == "producer_type":
+        hint += "; or, since `F` binds tightest, put the whole type it returns in parentheses"
+    raise tree.error(f"expected a {wanted} type, but {tree.quoted} is a {found} type", hint)
 
 
 def value_type(tree: Tree, names: Names) -> ValueType:
@@ -135,7 +135,9 @@ def parameter_sort(parameter: Tree, names: Names, truth: Space) -> ParameterSort
 def truth_space(tree: Tree) -> Space:
     name = tree.parts[0]
     if name.text not in _SCALES:
-        hint = did_you_mean(name.text, _SCALES) or "it is `bool`, `prob`, `reward`, `cost`, or `state ->` one of them"
+        hint = (
+            did_you_mean(name.text[:6], _SCALES) or "it is `bool`, `prob`, `reward`, `cost`, or `state ->` one of them"
+        )
         raise name.error(f"unknown truth space `{name.text}`", hint)
     return Space(_SCALES[name.text], tree.kind == "state_space")
 

@@ -30,11 +30,12 @@ def parse_file(source: Source) -> Parsed:
     pending = _split(tokens)[::-1]
     while pending and len(parsed.diagnostics) <= limits.ERRORS:
         chunk = pending.pop()
+        repaired: list[Token] = []
         try:
             parsed.declarations.append(parse_declaration(chunk))
             continue
         except InputError as error:
-            diagnostic, repaired = error.diagnostic, []
+            diagnostic = error.diagnostic
         except StuckError as stuck:
             from qlogic.syntax.slips import explain
 

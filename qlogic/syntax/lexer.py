@@ -8,28 +8,34 @@ import unicodedata
 from qlogic.syntax import limits
 from qlogic.syntax.trees import Source, Token
 
-DECLARATION_WORDS = frozenset(
-    "use sort label effect rules modality theory under type formula def law nonlaw eval".split()
-)  # noqa: SIM905
-RESERVED = DECLARATION_WORDS | frozenset(
-    "rec with where to be let fun if then else match return force thunk fix diverge and or not at true false "  # noqa: SIM905
-    "top bottom infinity state Z S F U".split()
-)
+_DECLARATION_WORDS = "use sort label effect rules modality theory under type formula def law nonlaw eval"
+_OTHER_WORDS = """rec with where to be let fun if then else match return force thunk fix diverge
+    and or not at true false top bottom infinity state Z S F U"""
+DECLARATION_WORDS = frozenset(_DECLARATION_WORDS.split())
+RESERVED = DECLARATION_WORDS.union(_OTHER_WORDS.split())
 
-_SYMBOLS = {
-    **dict.fromkeys("≡", "=="),
-    **dict.fromkeys("⊑≤⩽", "<="),
-    **dict.fromkeys("⊒≥⩾", ">="),
-    **dict.fromkeys("⊨⊧", "|="),
-    **dict.fromkeys("→⟶", "->"),
-    **dict.fromkeys("⇒⟹", "=>"),
-    **dict.fromkeys("×∗·⋅", "*"),
-    **dict.fromkeys("−–‐‑‒", "-"),
-    **dict.fromkeys("⁄∕", "/"),
-    **dict.fromkeys("λ𝜆", "fun"),
-    **{"∨": "\\/", "∧": "/\\", "¬": "not", "⊤": "top", "⊥": "⊥", "∞": "infinity", "≠": "!=", "≔": ":=", "∶": ":"},
-    **{"−>": "->", "–>": "->", "=\u0338": "!="},
+_OTHER_SPELLINGS = {
+    "==": "≡",
+    "!=": "≠ =\u0338",
+    "<=": "⊑ ≤ ⩽",
+    ">=": "⊒ ≥ ⩾",
+    "|=": "⊨ ⊧",
+    ":=": "≔",
+    ":": "∶",
+    "->": "→ ⟶ −> –>",
+    "=>": "⇒ ⟹",
+    "*": "× ∗ · ⋅",
+    "-": "− – ‐ ‑ ‒",
+    "/": "⁄ ∕",
+    "\\/": "∨",
+    "/\\": "∧",
+    "fun": "λ 𝜆",
+    "not": "¬",
+    "top": "⊤",
+    "infinity": "∞",
+    "⊥": "⊥ ⟂",
 }
+_SYMBOLS = {other: plain for plain, others in _OTHER_SPELLINGS.items() for other in others.split()}
 _INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"
 _PRIMES = {**dict.fromkeys("'′’‘ʹʼ´", "'"), "″": "''", "‴": "'''"}
 _PLAIN_NAME = str.maketrans({**_PRIMES, **dict.fromkeys(_INVISIBLE, "")})

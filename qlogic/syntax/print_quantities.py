@@ -62,8 +62,8 @@ def _lay_out(quantity: q.Quantity, page: Page) -> Layout:
             return ATOM, ["{ ", *separated([*rows, ["else: ", part(default)]]), " }"]
         case q.Lookup(q.Table(entries, default), argument):
             # Only a parameter can be applied in the text.
-            for key, value in reversed(entries):
-                default = q.Conditional(q.Binary("==", argument, key), value, default)
+            for key, entry in reversed(entries):
+                default = q.Conditional(q.Binary("==", argument, key), entry, default)
             return _lay_out(default, page)
         case q.Lookup(function, argument):
             return ATOM, [part(function, ATOM), "(", part(argument), ")"]

@@ -73,15 +73,16 @@ class Shape:
 
     def _occurs_in(self, other: Shape) -> bool:
         seen: set[Shape] = set()
-        pending = [other]
+        pending = [(other, 1)]
         while pending:
-            shape = pending.pop().resolved()
+            shape, depth = pending.pop()
+            shape = shape.resolved()
             if shape is self:
                 return True
             if shape.known is None and shape not in seen:
                 seen.add(shape)
-                pending.extend(shape.parts.values())
-                if len(seen) > limits.TYPE_SIZE:
+                pending.extend([(part, depth + 1) for part in shape.parts.values()])
+                if len(seen) > limits.TYPE_SIZE or depth > limits.TYPE_DEPTH:
                     raise TypeTooLargeError
         return False
 

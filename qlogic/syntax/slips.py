@@ -14,7 +14,7 @@ from qlogic.syntax.trees import Token, quote
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _COMPARATORS = {"==", "!=", "<", "<=", ">", ">="}
 _OPERATORS = {"+", "-", "*", "/", "%", "and", "or", "\\/", "/\\", "at", "to", ";", "@", "(", "["}
-_DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a quoted path", "END": "the next declaration"}
+_DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a quoted path", "END": "a new declaration"}
 # A phrase is recognised by a token that only it can begin with.
 _PHRASES = (("diverge", "a term"), ("infinity", "a quantity"), ("fst", "a formula"), ("F", "a type"))
 _OTHER_LANGUAGES = {
@@ -45,12 +45,12 @@ _CONFUSIONS = (
     ("=", "=>", "write `=>`"),
     ("=", ":", "write `:`"),
     ("->", "=>", "write `=>`: the arrow `->` is for types"),
-    ("=>", "->", "the arrow of a type is `->`"),
     ("==", "=", "a definition takes a single `=`"),
     (":=", "=", "a definition takes a single `=`"),
     ("=>", "be", "write `let x be V. M`"),
     ("=>", ">=", "write `>=` to compare"),
     ("=>", ".", "a binder ends with a full stop, as in `fun x: nat. M`"),
+    ("=>", "->", "the arrow of a type is `->`"),
     ("->", ".", "a binder ends with a full stop, as in `M to x. N`"),
     (".", ":", "a bound variable needs a type here, as in `fun x: nat. M`"),
     ("!=", "<=>", "to claim that two programs differ, write a `nonlaw` with `==`"),
@@ -66,7 +66,8 @@ _CONFUSIONS = (
     ("-", "diverge", "programs have no negative numbers"),
     (".", "infinity", "write a digit before the point, as in `0.5`"),
     ("if", "infinity", "put this `if` in parentheses"),
-    ("%", "END", "a comment begins with `#`"),
+    ("NUMBER", "S", "the patterns for a natural are `Z` and `S(n)`"),
+    ("NAME", "S", "a pattern is `Z`, `S(n)`, `@tag`, `@tag(x)` or `(x, y)`; there is no catch-all"),
 )
 
 
@@ -117,7 +118,9 @@ def _misspelt_keyword(chunk: list[Token], index: int, stuck_at: int) -> tuple[Di
     repaired = [*chunk[:index], keyword, *chunk[index + 1 :]]
     start = index if word in DECLARATION_WORDS else 0
     capitals = word.lower() == token.text.lower()
-    if start + _reach(repaired[start:]) <= stuck_at + (0 if capitals else 2):
+    # A mere likeness is believed only if it mends the declaration, or begins a new one that gets well under way.
+    needed = stuck_at if capitals else stuck_at + 2 if word in DECLARATION_WORDS else len(chunk)
+    if start + _reach(repaired[start:]) <= needed:
         return None
     if capitals:
         case = "lower" if word.islower() else "upper"
@@ -166,7 +169,8 @@ def _hint(chunk: list[Token], position: int, wanted: set[str]) -> str | None:
         return hint
     if before.kind == "NUMBER" and found.kind == "NAME" and before.end == found.start:
         return "write numbers in full, as in `0.001` or `1/1000`, and products with `*`"
-    if before.kind == "%" and before.begins_line:
+    on_line = found.source.text[found.start - found.span.column + 1 : found.end]
+    if on_line.lstrip().startswith("%"):
         return "a comment begins with `#`"
     for kind, alternative, hint in _CONFUSIONS:
         if found.kind == kind and alternative in wanted:
@@ -177,7 +181,26 @@ def _hint(chunk: list[Token], position: int, wanted: set[str]) -> str | None:
         return "`;` joins two computations, and a declaration needs no mark at its end"
     if before.kind in ("thunk", "force", "fix", "S") and wanted == {"("}:
         return f"write `{before.kind}(..)`, with parentheses"
-    return _hint_from_brackets(chunk, position, wanted)
+    return _hint_from_habit(before, found, wanted) or _hint_from_brackets(chunk, position, wanted)
+
+
+def _hint_from_habit(before: Token, found: Token, wanted: set[str]) -> str | None:
+    """Forms that other languages have."""
+    if found.text == "in" and "." in wanted:
+        return "write `let x be V. M`, with a full stop"
+    if found.kind == "," and wanted in ({":", "NAME"}, {")", "*", "->"}):
+        return "binders are written without commas, as in `(x y : nat) (m : F nat)`"
+    if found.kind == "," and ")" in wanted and "to" in wanted:
+        return "a tuple has two parts: write `(a, (b, c))`"
+    if found.kind in (")", ",") and wanted == {":"}:
+        return "a parameter needs its type, as in `x: nat`"
+    if found.kind == "-" and before.kind == "NAME" and before.end == found.start and "+" not in wanted:
+        return "a name has no hyphens: write `_`"
+    if found.kind == "NAME" and found.begins_line and "END" in wanted and found.span.column == 1:
+        return "each declaration begins with a keyword, such as `law` or `def`"
+    if before.kind == "%" and found.kind in ("]", ")", ","):
+        return "`%` is the remainder: write a percentage as a fraction, such as `50/100`"
+    return None
 
 
 def _hint_from_brackets(chunk: list[Token], position: int, wanted: set[str]) -> str | None:

@@ -54,7 +54,7 @@ class Piece:
 
 
 class Token(Piece):
-    """`kind` is NAME, NUMBER, STRING, STRAY, END, or the plain spelling of a keyword or symbol. `text` is normalised."""
+    """`kind` is NAME, NUMBER, STRING, STRAY, COMMENT, END, or the plain spelling of a keyword or symbol."""
 
     __slots__ = ("text",)
 
