@@ -22,6 +22,7 @@ from qlogic.report.terminal import problem_lines
 from qlogic.report.text_trees import tree_lines
 from qlogic.run.describing import problem_of
 from qlogic.run.drawing import draw
+from qlogic.run.finding import import_folder
 from qlogic.run.results import Tree
 from qlogic.run.stack import run_deep
 from qlogic.syntax.printing import show_type
@@ -66,7 +67,7 @@ def _run(arguments: Namespace) -> int:
 
 def _expression(loader: Loader, expression: str, path: str, text: str) -> Definition:
     """The expression is read as one more definition at the end of the file."""
-    loaded = loader.load_text(f"{text}\ndef {_DRAWN} = ({expression}\n)", path, os.path.dirname(path) or None)
+    loaded = loader.load_text(f"{text}\ndef {_DRAWN} = ({expression}\n)", path, import_folder(path))
     if loaded.module is None or loaded.diagnostics:
         first = loaded.diagnostics[0]
         raise UsageError(f"cannot draw `{expression}`: {first.message}" + (f"; {first.hint}" if first.hint else ""))

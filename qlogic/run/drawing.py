@@ -40,7 +40,7 @@ def draw(sketch: Sketch, start: State = (), marks: dict[Path, str] | None = None
             anchor=sketch.node.anchor if isinstance(sketch.node, Repeat) else sketch.anchor,
         )
 
-    return node(sketch, (), None, start if sketch.state is None else sketch.state)
+    return node(sketch, (), None, start)
 
 
 def _edge(parent: Sketch, child: Sketch) -> str | None:

@@ -12,6 +12,11 @@ def is_law_file(path: str) -> bool:
     return path.lower().endswith(".qlaw")
 
 
+def import_folder(path: str) -> str:
+    """Where a file's imports start: beside the file itself, even if it was reached by a symbolic link."""
+    return os.path.dirname(os.path.realpath(path) if os.path.islink(path) else path)
+
+
 def find_files(paths: Iterable[str]) -> tuple[list[str], list[Problem]]:
     """Each file once. A path that is no folder is passed on as it is: the loader says what is wrong with it."""
     files: dict[str, str] = {}

@@ -26,6 +26,7 @@ class Ledger:
         self._cross_check = cross_check
         self._unconfirmed: dict[int, Answer] = {}
         self._unvetted = 0
+        self._ill_formed: dict[int, Problem] = {}
         self._doubt: str | None = None
         self._given = 0
 
@@ -71,7 +72,7 @@ class Ledger:
         if self.outline is not None:
             if isinstance(reply, Failure):
                 self._abandon(f"the file could not be loaded again: {reply.reason}")
-            elif reply != self.outline:
+            elif not isinstance(reply, Outline) or _content(reply) != _content(self.outline):
                 self._abandon("the file or one of its imports changed during the run; check it again")
             return
         if isinstance(reply, Failure):
@@ -96,7 +97,7 @@ class Ledger:
                 self.problems.append(Problem(self.source.path, None, None, doubt, _fault_hint(reply), fault=True))
             self._doubt = self._doubt or doubt
         elif reply.problem is not None:
-            self.problems.append(reply.problem)
+            self._ill_formed[position] = reply.problem
         self._unvetted -= 1
         self._release_laws()
 
@@ -111,7 +112,7 @@ class Ledger:
 
     def _release_laws(self) -> None:
         if self.ready:
-            self.problems.sort(key=lambda problem: (problem.file == self.source.path, problem.file, problem.line or 0))
+            self.problems += [problem for _, problem in sorted(self._ill_formed.items())]
             self.waiting.extend(Decide(position) for position in range(len(self.laws)))
             if self._doubt is not None:
                 self._abandon(self._doubt)
@@ -129,6 +130,11 @@ class Ledger:
     def leftovers(self) -> list[tuple[Result, Answer]]:
         """The answers that wait behind a law with none."""
         return [(self.laws[at], answer) for at, answer in sorted(self.answers.items()) if at >= self._given]
+
+
+def _content(outline: Outline) -> object:
+    """Two workers may know one import by different paths."""
+    return outline.laws, list(outline.texts.values()), outline.problems
 
 
 def _failed(law: Result, failure: Failure) -> Answer:

@@ -59,14 +59,17 @@ def _matrix(module: Module, laws: list[Law], names: tuple[str, ...]) -> Iterator
                 nodes = list(descendants(term, formula))
             case _:
                 continue
+        assert law.theory is not None
         operators = {node.operator for node in nodes if isinstance(node, Perform)}
         observers = {node.modality for node in nodes if isinstance(node, Modal)}
         for theory in theories:
             # A formula's constants were elaborated for the truth space of the law's own theory.
             readable = isinstance(law.claim, Comparison) or (
-                law.theory is not None and law.theory.space == theory.space and observers <= set(theory.modalities)
+                law.theory.space == theory.space and observers <= set(theory.modalities)
             )
-            if theory is law.theory or (readable and operators <= signatures[theory]):
+            if theory.name == law.theory.name:
+                yield replace(law, kind="law")
+            elif readable and operators <= signatures[theory]:
                 yield replace(law, kind="law", theory=theory)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Mapping
 
@@ -13,6 +12,7 @@ from qlogic.core.options import Deadline
 from qlogic.elaborate.loading import Loader
 from qlogic.prove.session import Session
 from qlogic.run.describing import describe, problem_of, undecided
+from qlogic.run.finding import import_folder
 from qlogic.run.messages import (
     Answer,
     Confirm,
@@ -73,7 +73,7 @@ class Desk:
         if source.text is None:
             loaded = self._loader.load(source.path)
         else:
-            loaded = self._loader.load_text(source.text, source.path, os.path.dirname(source.path) or None)
+            loaded = self._loader.load_text(source.text, source.path, import_folder(source.path))
         self._texts = loaded.sources
         if loaded.module is None or loaded.diagnostics:
             problems = tuple(problem_of(diagnostic, self._texts) for diagnostic in loaded.diagnostics)
