@@ -1,0 +1,93 @@
+"""What has been proved about modalities, kept from one law to the next."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Sequence
+from functools import partial
+from typing import Final, NamedTuple
+
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
+from qlogic.core.options import Deadline
+from qlogic.core.verdicts import Query
+from qlogic.prove.properties.induction import is_continuous, is_monotone, is_sequential
+from qlogic.prove.properties.motion import preserves_suprema
+from qlogic.prove.properties.network import Member, Network, rule_piece
+from qlogic.smt.context import Context
+from qlogic.smt.solver import Solver
+
+_PROOFS: Final = {"monotone": is_monotone, "continuous": is_continuous, "sequential": is_sequential}
+# A proof that fails this close to the deadline may have failed for lack of time.
+_MARGIN_SECONDS: Final = 0.1
+
+
+class Quality(NamedTuple):
+    """True means proved, and False promises nothing. `continuous` includes `monotone`."""
+
+    monotone: bool
+    continuous: bool
+
+
+class Facts:
+    """Each use of a fact appends to `log` the `unsat` queries that it rests on."""
+
+    def __init__(self, log: list[Query] | None = None) -> None:
+        self._log = log
+        self._known: dict[Hashable, tuple[Quality, list[Query]]] = {}
+
+    def rule_quality(
+        self, modalities: Sequence[Modality], operators: Collection[Operator], deadline: Deadline
+    ) -> Quality:
+        """Whether all the rules for these operators that are reached are monotone in their calls, and keep suprema.
+
+        Then the value on an infinite tree is the least fixed point of the rules.
+        """
+        qualities = [
+            self._recall((modality, operator), partial(_rule_quality, modality, operator), deadline)
+            for modality in reached(modalities)
+            for operator in operators
+            if operator in modality.rules
+        ]
+        return Quality(all(each.monotone for each in qualities), all(each.continuous for each in qualities))
+
+    def has(self, name: str, modality: Modality, operators: tuple[Operator, ...], deadline: Deadline) -> bool:
+        """Whether the modality was proved `monotone`, `continuous` or `sequential` on the trees of these operators."""
+
+        def prove(solver: Solver) -> Quality:
+            proved = _PROOFS[name](Network(solver.context, modality, operators), solver)
+            return Quality(proved, proved)
+
+        return self._recall((name, modality, operators), prove, deadline).continuous
+
+    def decomposable(self, theory: Theory, deadline: Deadline) -> bool:
+        """The paper's lemma: a set of leaf-monotone and sequential modalities is decomposable."""
+        return self._all_have(("sequential", "monotone"), theory, deadline)
+
+    def congruent(self, theory: Theory, deadline: Deadline) -> bool:
+        """Whether the three premises of the compatibility theorem were proved."""
+        return self.decomposable(theory, deadline) and self._all_have(("continuous",), theory, deadline)
+
+    def _all_have(self, names: Sequence[str], theory: Theory, deadline: Deadline) -> bool:
+        operators = signature(theory.modalities)
+        return all(self.has(name, modality, operators, deadline) for name in names for modality in theory.modalities)
+
+    def _recall(self, key: Hashable, prove: Callable[[Solver], Quality], deadline: Deadline) -> Quality:
+        if key in self._known:
+            quality, queries = self._known[key]
+        else:
+            queries = []
+            try:
+                quality = prove(Solver(Context((), deadline), queries))
+            except UndecidedError:
+                quality = Quality(False, False)
+            if quality.continuous or deadline.remaining() > _MARGIN_SECONDS:
+                self._known[key] = quality, [query for query in queries if query.answer == "unsat"]
+        if self._log is not None:
+            self._log += queries
+        return quality
+
+
+def _rule_quality(modality: Modality, operator: Operator, solver: Solver) -> Quality:
+    piece = rule_piece(solver.context, Member.family(modality), operator)
+    monotone = piece.is_monotone(solver)
+    return Quality(monotone, monotone and preserves_suprema(solver, piece.value, piece.scale, piece.reads))
