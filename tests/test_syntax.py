@@ -92,6 +92,7 @@ def test_a_word_that_is_not_reserved_can_be_a_name(word):
         ("def d = f 1", 11, "arguments go in parentheses"),
         ("def d = if true then diverge", 29, "expected `else`"),
         ("eval a: diverge |= E(3)", 22, "`{3}`"),
+        ("def d = 1\0", 10, "a zero byte"),
         ("def d = 1 ∀", 11, "U+2200"),
         ("def d = \x1b[31m", 9, r"`\x1b`"),
     ],

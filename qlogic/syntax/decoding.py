@@ -47,7 +47,9 @@ def read_text(path: str) -> str:
 def clean(text: str) -> str:
     """The text with `\\n` for every line break, and without the marks that editors put at its ends."""
     _check_size(len(text))
-    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", text[:1000])) > 20:
+    # One odd character is damage to a text, and the parser will point at it.
+    controls = len(re.findall("[\0-\x08\x0e-\x19]", text[:10_000]))
+    if controls > (1 if "\0" in text else 20):
         raise UnreadableError("it is a binary file, not text", _SAVE_AS_TEXT)
     for line_break in _LINE_BREAKS:
         text = text.replace(line_break, "\n")

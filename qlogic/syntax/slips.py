@@ -34,6 +34,8 @@ _STRAY_HINTS = {
     '"': "the closing quote is missing",
     "`": "a file holds declarations only, without Markdown's fences",
     "—": "a minus sign is `-`, and a comment begins with `#`",
+    "\x1b": "this begins a terminal's colour code; copy the text without colours",
+    "\0": "a zero byte is no part of a text; delete it",
     "\ufffd": "the file was damaged by a change of encoding; save it as UTF-8",
     "?": "if a symbol stood here, it was lost in saving the file; save it as UTF-8",
 }
