@@ -8,8 +8,9 @@ from qlogic.report.screen import cells
 from qlogic.report.wording import printable, shorten
 from qlogic.run.results import Tree
 
-# The advance of a monospace character, and the height of a line, at the sizes in tree.css.
+# The width of a character, and the height of a line, at the sizes in tree.css.
 _CHARACTER = 7.9
+_MARK_CHARACTER = 6.2
 _LINE = 16
 _PADDING = 5
 _SIBLING_GAP = 14
@@ -85,7 +86,9 @@ def lay_out(tree: Tree) -> Layout:
 
 def _measure(tree: Tree, level: int, heights: list[float]) -> _Subtree:
     lines = _lines(tree)
-    width = round(max(cells(text) for text, _ in lines) * _CHARACTER + 4 * _PADDING)
+    width = round(
+        max(cells(text) * (_MARK_CHARACTER if role == "mark" else _CHARACTER) for text, role in lines) + 4 * _PADDING
+    )
     box = Box(0, 0, width, len(lines) * _LINE + 2 * _PADDING, lines, tree)
     heights[level : level + 1] = [max([box.height, *heights[level : level + 1]])]
     children: list[tuple[float, _Subtree]] = []

@@ -9,11 +9,11 @@ from qlogic.core.diagnostics import Diagnostic
 from qlogic.core.nodes import Node, descendants
 from qlogic.core.quantities import Constant, Quantity
 from qlogic.core.sketches import Operation, Sketch, State, Truth
-from qlogic.core.spaces import Range, Scale
 from qlogic.core.terms import Term
 from qlogic.core.types import Label, Sort, Type
 from qlogic.core.verdicts import ProgramRefutation, PropertyRefutation, Verdict
-from qlogic.run.drawing import amount, as_text, difference_marks, draw, show_degree
+from qlogic.run.drawing import amount, as_text, difference_marks, draw
+from qlogic.run.explaining import explanation
 from qlogic.run.folding import fold
 from qlogic.run.messages import Plan, Settings
 from qlogic.run.results import Amount, Counterexample, Kind, Problem, Result, Tree, outcome_of
@@ -61,7 +61,7 @@ def _value(low: Quantity, high: Quantity) -> Amount:
 
 
 def _of_programs(law: Law, refutation: ProgramRefutation) -> Counterexample:
-    assert law.theory is not None
+    assert law.theory is not None and isinstance(law.claim, Comparison | Degree)
     witness = refutation.witness
     ranges = {binder.name: binder.range for binder in law.binders}
     captions = ("left", "right") if isinstance(law.claim, Comparison) else ("program",)
@@ -70,9 +70,10 @@ def _of_programs(law: Law, refutation: ProgramRefutation) -> Counterexample:
         amount(refutation.left),
         amount(refutation.right),
         _contents(witness.state),
-        _explanation(law, refutation.left, refutation.right, law.theory.space.scale),
+        explanation(law.claim, refutation, law.theory.space.scale),
         _drawings(list(zip(captions, refutation.sketches, strict=False)), witness.state),
         _fresh(law, [*mentioned, *dict(witness.state)]),
+        law.theory.space.stateful,
         bindings={name: _binding(value, ranges[name]) for name, value in witness.bindings},
         formula=show_formula(witness.formula, law.theory.space),
     )
@@ -88,6 +89,7 @@ def _of_property(law: Law, refutation: PropertyRefutation) -> Counterexample:
         refutation.explanation,
         _drawings(list(refutation.trees), refutation.state),
         _fresh(law, [*mentioned, *drawn, *dict(refutation.state)]),
+        refutation.modality.result.stateful,
         property=refutation.property,
         modality=refutation.modality.name,
         parameters={name: show_quantity(value) for name, value in refutation.parameters},
@@ -127,26 +129,3 @@ def _labels_drawn(sketch: Sketch) -> list[Label]:
 
 def _fresh(law: Law, labels: Iterable[Label]) -> dict[str, str]:
     return {label.name: label.sort.name for label in labels if label not in law.labels}
-
-
-def _explanation(law: Law, left: Range, right: Range, scale: Scale) -> str:
-    claim = law.claim
-    if isinstance(claim, Degree):
-        return f"The degree is {_in_words(left)}, and the law says that it is {claim.comparator} {show_degree(right)}."
-    assert isinstance(claim, Comparison)
-    left_is_truer = (left.low > right.high) != scale.reversed
-    truer, falser = ("left", "right") if left_is_truer else ("right", "left")
-    if scale is Scale.BOOL:
-        seen = f"The {truer} side satisfies the formula and the {falser} does not"
-    else:
-        measure = "costs" if scale is Scale.COST else "is worth"
-        seen = f"The formula {measure} {_in_words(left)} on the left and {_in_words(right)} on the right"
-    if claim.relation == "==":
-        return f"{seen}, so it tells them apart."
-    promise = {Scale.BOOL: "satisfies all that the {} does", Scale.COST: "is never dearer than the {}"}
-    wanted = promise.get(scale, "is never worth less than the {}").format(truer)
-    return f"{seen}, but `{claim.relation}` says that the {falser} {wanted}."
-
-
-def _in_words(degree: Range) -> str:
-    return show_degree(degree) if degree.exact else "between {} and {}".format(*amount(degree))

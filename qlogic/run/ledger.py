@@ -138,9 +138,9 @@ def _content(outline: Outline) -> object:
 
 
 def _failed(law: Result, failure: Failure) -> Answer:
-    result = law._replace(reason=failure.reason)
     if not failure.fault:
-        return Answer(result)
+        return Answer(law._replace(reason=failure.reason))
+    result = law._replace(reason=f"a fault in qlogic: {failure.reason}")
     message = f"while checking `{law.name}`: {failure.reason}"
     return Answer(result, Problem(law.file, law.line, 1, message, _fault_hint(failure), fault=True))
 

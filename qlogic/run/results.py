@@ -41,6 +41,7 @@ class Counterexample(NamedTuple):
     explanation: str
     drawings: tuple[tuple[str, Tree], ...]
     labels: dict[str, str]
+    stateful: bool
     bindings: dict[str, str] | None = None
     formula: str | None = None
     property: str | None = None
