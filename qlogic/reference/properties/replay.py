@@ -1,0 +1,126 @@
+"""The only maker of `refuted` verdicts about modalities. Each method answers None unless its witness is one."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any, Literal, NamedTuple
+
+from qlogic.core.equations import Oracle
+from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
+from qlogic.core.numbers import Rational
+from qlogic.core.options import Deadline
+from qlogic.core.quantities import Quantity
+from qlogic.core.sketches import Sketch, State
+from qlogic.core.verdicts import PropertyRefutation, Verdict
+from qlogic.reference.arithmetic import Estimate, ends, truth_ends
+from qlogic.reference.graph import View
+from qlogic.reference.properties.dominance import Dominance
+from qlogic.reference.properties.pictures import Picture
+from qlogic.reference.properties.prunings import Judge
+from qlogic.reference.properties.trees import Tree, flatten, has_lower_leaves, is_finite, is_pruning, is_tree
+from qlogic.reference.quantities import Reader
+from qlogic.reference.stores import canonical
+
+
+class Setting(NamedTuple):
+    """A member of a family, by closed arguments, and the state to start from."""
+
+    modality: Modality
+    arguments: tuple[Quantity, ...] = ()
+    state: State = ()
+
+
+class Replay:
+    """Judges trees made of `operators`, for which the modality has rules."""
+
+    def __init__(self, setting: Setting, operators: Collection[Operator], oracle: Oracle, deadline: Deadline) -> None:
+        self._setting, self._deadline = setting, deadline
+        modality = setting.modality
+        by_rules = [each for each in reached([modality]) if each.definition is None]
+        self._operators = {operator for operator in operators if all(operator in each.rules for each in by_rules)}
+        arguments = Reader().arguments(modality, setting.arguments, {}, (), None)
+        self.view = View(modality, arguments, canonical(setting.state))
+        self.judge = Judge(oracle, deadline)
+
+    def leaves_raised(self, lower: Tree, upper: Tree) -> Verdict | None:
+        if not (self._are_trees(lower, upper) and has_lower_leaves(lower, upper, self.view.modality.leaves.scale)):
+            return None
+        why = (
+            "Each leaf of the lower tree is at most as true as in the upper tree, yet `{}` finds the lower tree truer."
+        )
+        return self._if_truer("monotone", {"lower": lower, "upper": upper}, why)
+
+    def pruned(self, pruned: Tree, whole: Tree) -> Verdict | None:
+        """The chain is the pruning, and then the whole tree for ever."""
+        if not (self._are_trees(pruned, whole) and is_finite(pruned) and is_pruning(pruned, whole)):
+            return None
+        why = "The chain from the pruned tree has the whole tree as its limit, yet `{}` finds the pruned tree truer."
+        return self._if_truer("continuous", {"pruned": pruned, "whole": whole}, why)
+
+    def unreached(self, limit: Tree) -> Verdict | None:
+        """The chain is that of the truncations of an infinite tree."""
+        if not self._are_trees(limit) or is_finite(limit):
+            return None
+        whole, best = self.judge.degree(limit, self.view), self.judge.best_pruning(limit, self.view)
+        if not self._is_truer(whole, best):
+            return None
+        why = "`{}` finds this infinite tree (left) truer than the supremum over all its finite prunings (right)."
+        return self._verdict("continuous", "infinite tree", {"limit": self._draw(limit)}, whole, best, why)
+
+    def flattened(self, double: Tree) -> Verdict | None:
+        if self.view.modality.auxiliary or not self._are_trees(double, double=True):
+            return None
+        flat, outer = flatten(double), self.judge.of_double_trees(self.view)
+        at_once, in_turn = self.judge.degree(flat, self.view), outer.degree(double, self.view)
+        if not (self._is_truer(at_once, in_turn) or self._is_truer(in_turn, at_once)):
+            return None
+        sketches = {"flattened": self._draw(flat), "double": Picture(outer, self.view, self.judge).draw(double)}
+        why = "`{}` gives the flattened tree one degree, and another when each inner tree is first replaced by its own."
+        return self._verdict("sequential", _method(flat), sketches, at_once, in_turn, why)
+
+    def composed(self, theory: Theory, lower: Tree, upper: Tree, hints: Collection[Rational]) -> Verdict | None:
+        """`hints` are numbers at which the modalities of the theory may change their minds about a parameter."""
+        fits = self.view.modality in theory.modalities and self._operators.issubset(signature(theory.modalities))
+        if not (fits and self._are_trees(lower, upper, double=True)):
+            return None
+        flat = {"lower, flattened": flatten(lower), "upper, flattened": flatten(upper)}
+        left, right = (self.judge.degree(tree, self.view) for tree in flat.values())
+        if not (self._is_truer(left, right) and Dominance(theory, hints, self._deadline).of_double_trees(lower, upper)):
+            return None
+        sketches = {"lower": Picture(self.judge, None).draw(lower), "upper": Picture(self.judge, None).draw(upper)}
+        sketches |= {caption: self._draw(tree) for caption, tree in flat.items()}
+        why = (
+            "No modality of the theory finds the lower double tree truer than the upper one, whatever it makes of "
+            "the inner trees, yet `{}` finds it truer once both are flattened."
+        )
+        return self._verdict("decomposable", _method(*flat.values()), sketches, left, right, why)
+
+    def _are_trees(self, *trees: Tree, double: bool = False) -> bool:
+        return all(is_tree(tree, self.view.modality.leaves, self._operators, double) for tree in trees)
+
+    def _is_truer(self, one: Estimate, other: Estimate) -> bool:
+        scale = self.view.modality.result.scale
+        return not scale.below(truth_ends(one, scale)[0], truth_ends(other, scale)[1])
+
+    def _draw(self, tree: Tree) -> Sketch:
+        return Picture(self.judge, self.view).draw(tree)
+
+    def _if_truer(self, name: Literal["monotone", "continuous"], trees: dict[str, Tree], why: str) -> Verdict | None:
+        left, right = (self.judge.degree(tree, self.view) for tree in trees.values())
+        if not self._is_truer(left, right):
+            return None
+        sketches = {caption: self._draw(tree) for caption, tree in trees.items()}
+        return self._verdict(name, _method(*trees.values()), sketches, left, right, why)
+
+    def _verdict(
+        self, name: Any, method: str, sketches: dict[str, Sketch], left: Estimate, right: Estimate, why: str
+    ) -> Verdict:
+        modality, arguments, state = self._setting
+        parameters = tuple(zip([each for each, _ in modality.parameters], arguments, strict=True))
+        trees, explanation = tuple(sketches.items()), why.format(modality.name)
+        refutation = PropertyRefutation(name, modality, parameters, trees, state, ends(left), ends(right), explanation)
+        return Verdict("refuted", method, refutation=refutation)
+
+
+def _method(*trees: Tree) -> str:
+    return "tree search" if all(map(is_finite, trees)) else "infinite tree"
