@@ -8,7 +8,7 @@ variables, and those that put the two in the same context. Flattening has to kee
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -16,20 +16,18 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Theory
 from qlogic.core.types import Basic
 from qlogic.core.verdicts import Verdict
-from qlogic.prove.properties.folding import Folder, Head, Tree
-from qlogic.prove.properties.samples import small_trees
+from qlogic.prove.properties.folding import Folder, Tree
+from qlogic.prove.properties.patterns import VARIABLES, Patterns, small_patterns
+from qlogic.prove.properties.samples import height
 from qlogic.prove.properties.shapes import Extraction, Path, Place, Shapes, setting_in, smallest
-from qlogic.prove.properties.subject import Subject, numbers_among
+from qlogic.prove.properties.subject import Effort, Subject, numbers_among
 from qlogic.reference.properties import trees
 from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.smt.models import Model
 from qlogic.smt.sampling import sample
-from qlogic.unfold.quantities import Request
 from qlogic.unfold.states import State
 
-PATTERNS = 60
 _SAMPLES, _REPLAYS = 24, 6
-_VARIABLES = (trees.Leaf(False), trees.Leaf(False))
 Pair = tuple[trees.Tree, trees.Tree]
 
 
@@ -50,38 +48,18 @@ class _Composite:
     def __init__(self, shapes: Shapes, layers: _Layers, state: State) -> None:
         self.shapes, self._layers, self._state = shapes, layers, state
         self._around = Place(layers.around)
-        self._inside = {variable: Place(layers.inside) for variable in _VARIABLES}
+        self._inside = {variable: Place(layers.inside) for variable in VARIABLES}
         self._arguments = {each: shapes.arguments(self._around, each) for each in shapes.subject.modalities}
-        self._patterns: dict[trees.Tree, Tree] = {trees.Mark.DIVERGES: shapes.folder.divergence}
-        for variable, place in self._inside.items():
-            self._patterns[variable] = shapes.tree(place) if layers.inside else shapes.leaf(place, ())
+        leaves = [shapes.tree(place) if layers.inside else shapes.leaf(place, ()) for place in self._inside.values()]
+        self._patterns = Patterns(shapes.folder, leaves)
         self.values = cache(self._values)
-
-    def _pattern(self, pattern: Any) -> Tree:
-        if pattern not in self._patterns:
-            head = Head(pattern.operator, tuple(map(self.shapes.subject.context.constant, pattern.labels)))
-            self._patterns[pattern] = cache(self.shapes.folder.node(head, partial(self._child, pattern)))
-        return self._patterns[pattern]
-
-    def _child(self, pattern: trees.Branch, number: int | Expr) -> Tree:
-        if isinstance(number, int):
-            return self._pattern(pattern.child(number))
-        context = self.shapes.subject.context
-
-        def numbered(request: Request) -> Expr:
-            value = self.shapes.folder.divergence(request)
-            for position, child in pattern.children:
-                here = context.equal(context.constant(position), number)
-                value = context.choose(here, self._pattern(child)(request), value)
-            return value
-
-        return numbered
 
     def _is_hole(self, place: Place, path: Path) -> Expr:
         return self.shapes.unknown(place, "hole", Basic.BOOL, path)
 
     def _values(self, pattern: trees.Tree) -> list[Expr]:
-        shapes, filler = self.shapes, self._pattern(pattern)
+        shapes, filler = self.shapes, self._patterns.tree(pattern)
+        shapes.spend(len(self._arguments) * sum(1 for _ in trees.parts(pattern)))
 
         def ending(place: Place, path: Path) -> Tree:
             hole, leaf = self._is_hole(place, path), shapes.leaf(place, path)
@@ -119,31 +97,21 @@ class _Composite:
 class DoubleTreeSearch:
     """Unless the theory is known to be `monotone`, a context has to respect only patterns that are alike."""
 
-    def __init__(
-        self, subject: Subject, theory: Theory, monotone: bool, work: int | None, seconds: float | None
-    ) -> None:
+    def __init__(self, subject: Subject, theory: Theory, monotone: bool) -> None:
         self._subject, self._theory, self._monotone = subject, theory, monotone
-        self._work, self._seconds = work, seconds
+        self._effort = Effort()
         self._folder = Folder(subject.context)
         self._orders: dict[tuple[trees.Tree, ...], list[Pair]] = {}
-        self._patterns = list(islice(small_trees(subject, [trees.Mark.DIVERGES, *_VARIABLES], PATTERNS), PATTERNS))
+        self._patterns = small_patterns(subject)
+        self._searched: set[tuple[int, int]] = set()
 
-    def at_depth(self, depth: int) -> Verdict | None:
-        """A refutation in which neither layer is deeper than `depth`, or None if there is none of the two kinds."""
-        patterns = tuple([pattern for pattern in self._patterns if _height(pattern) <= depth])
-        if depth == 0:
-            return None
-        if patterns not in self._orders:
-            self._orders[patterns] = self._order(patterns)
-        order = self._orders[patterns]
-        alike = order if self._monotone else [pair for pair in order if pair[::-1] in order]
-        unconfirmed = False
-        for layers, pairs in ((_Layers(depth, 0), alike), (_Layers(0, depth), order)):
-            composite = self._composite(layers, list(dict.fromkeys(side for pair in pairs for side in pair)))
-            for pair, model in self._breaches(composite, pairs):
-                if verdict := composite.replay(self._theory, pair, model):
-                    return verdict
-                unconfirmed = True
+    def at_depth(self, depth: int, effort: Effort) -> Verdict | None:
+        """A refutation whose flattened trees have at most this depth, or None if there is none of the two kinds."""
+        self._effort, unconfirmed = effort, False
+        for composite, pair, model in self._candidates(depth):
+            if verdict := composite.replay(self._theory, pair, model):
+                return verdict
+            unconfirmed = True
         if unconfirmed:
             raise UnconfirmedError(
                 "the solver found double trees that break it, but that one is below the other for every modality "
@@ -151,9 +119,23 @@ class DoubleTreeSearch:
             )
         return None
 
+    def _candidates(self, depth: int) -> Iterator[tuple[_Composite, Pair, Model]]:
+        for other in range(1, depth + 1):
+            patterns = tuple([pattern for pattern in self._patterns if height(pattern) + other <= depth])
+            if (len(patterns), other) in self._searched:
+                continue
+            if patterns not in self._orders:
+                self._orders[patterns] = self._order(patterns)
+            order = self._orders[patterns]
+            alike = order if self._monotone else [pair for pair in order if pair[::-1] in order]
+            for layers, pairs in ((_Layers(other, 0), alike), (_Layers(0, other), order)):
+                composite = self._composite(layers, list(dict.fromkeys(side for pair in pairs for side in pair)))
+                yield from ((composite, *found) for found in self._breaches(composite, pairs))
+            self._searched.add((len(patterns), other))
+
     def _composite(self, layers: _Layers, patterns: Sequence[trees.Tree]) -> _Composite:
         def build(state: State) -> _Composite:
-            composite = _Composite(Shapes(self._subject, self._folder, self._work), layers, state)
+            composite = _Composite(Shapes(self._subject, self._folder, self._effort.work, plain=True), layers, state)
             for pattern in patterns:
                 composite.values(pattern)
             return composite
@@ -163,9 +145,9 @@ class DoubleTreeSearch:
     def _breaches(self, composite: _Composite, pairs: Sequence[Pair]) -> Iterator[tuple[Pair, Model]]:
         context, solver = self._subject.context, self._subject.solver
         goals = {pair: context.any_of(composite.breaches(pair)) for pair in pairs}
-        if solver.find(context.any_of(goals.values()), self._seconds) is None:
+        if solver.find(context.any_of(goals.values()), self._effort.seconds) is None:
             return
-        models = ((pair, solver.find(goal, self._seconds)) for pair, goal in goals.items())
+        models = ((pair, solver.find(goal, self._effort.seconds)) for pair, goal in goals.items())
         for pair, model in islice(((pair, model) for pair, model in models if model), _REPLAYS):
             yield pair, smallest(composite.shapes, goals[pair], model)
 
@@ -187,7 +169,7 @@ class DoubleTreeSearch:
                     above = [others & truer[low] for others, low in zip(above, seen, strict=True)]
             pairs = [(patterns[low], patterns[high]) for low, high in _generators(above)]
             wrong = context.any_of(breach for pair in pairs for breach in composite.breaches(pair))
-            if (counter := self._subject.solver.find(wrong, self._seconds)) is None:
+            if (counter := self._subject.solver.find(wrong, self._effort.seconds)) is None:
                 return pairs
             models = [counter]
 
@@ -200,7 +182,3 @@ def _generators(above: list[set[int]]) -> list[tuple[int, int]]:
     for member, others in strictly.items():
         pairs += [(member, other) for other in others.difference(*[strictly[other] for other in others])]
     return sorted(pairs, key=lambda pair: (max(pair), pair))
-
-
-def _height(tree: trees.Tree) -> int:
-    return 1 + max((_height(child) for _, child in tree.children), default=0) if isinstance(tree, trees.Branch) else 0

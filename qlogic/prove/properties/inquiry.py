@@ -5,28 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
 
 from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.modalities import Modality, Theory
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.properties import limits
-from qlogic.prove.properties.decomposing import PATTERNS, DoubleTreeSearch, UnconfirmedError
+from qlogic.prove.properties.decomposing import DoubleTreeSearch, UnconfirmedError
 from qlogic.prove.properties.facts import Facts
+from qlogic.prove.properties.patterns import MOST_PATTERNS
 from qlogic.prove.properties.searching import TreeSearch
 from qlogic.prove.properties.shapes import TooLargeError
-from qlogic.prove.properties.subject import Subject
+from qlogic.prove.properties.subject import Effort, Subject
 
-
-class _Effort(NamedTuple):
-    """Where the user sets no depth, a search stops at the first of these: `work` counts the rules read at a depth."""
-
-    depth: int
-    work: int
-    seconds: float
-
-
-_TREES, _DOUBLE_TREES = _Effort(6, 250, 1.0), _Effort(2, 4000, 2.0)
+# Where the user sets no depth, a search goes to its own unless the work or the time for some depth runs out first.
+_TREE_DEPTH, _DOUBLE_TREE_DEPTH = 6, 4
+_SHALLOW = 2
+_SHALLOW_EFFORT, _DEEP_EFFORT = Effort(5_000, 3.0), Effort(500, 0.5)
 _METHOD = "tree search"
 
 
@@ -37,11 +31,13 @@ class Inquiry:
         self._subject, self._facts, self._depth = subject, facts, depth
 
     def of_modality(self, name: str, modality: Modality) -> Verdict:
-        verdict = self._on_finite_trees(name, modality)
-        if verdict.status == "refuted" or self._facts is None or name == "monotone":
-            return verdict
-        refute = limits.refute_continuous if name == "continuous" else limits.refute_sequential
-        return _or_else(lambda: refute(self._subject, modality), verdict)
+        """Shallow trees come first, then small loops, and then the deeper trees, which can take long."""
+        if self._facts is not None and name != "monotone":
+            refute = limits.refute_continuous if name == "continuous" else limits.refute_sequential
+            shallow = self._on_finite_trees(name, modality, _SHALLOW)
+            if (verdict := _or_else(partial(refute, self._subject, modality), shallow)).status == "refuted":
+                return verdict
+        return self._on_finite_trees(name, modality)
 
     def decomposable(self, theory: Theory) -> Verdict:
         """The paper's lemma applies to each pair of double trees by itself, so a sequential bound carries over."""
@@ -68,30 +64,33 @@ class Inquiry:
         subject = self._subject
         return self._facts is not None and self._facts.has(name, modality, subject.operators, subject.deadline)
 
-    def _limits(self, effort: _Effort) -> tuple[int | None, float | None]:
-        return (effort.work, effort.seconds) if self._depth is None else (None, None)
+    def _wanted(self, default: int) -> int:
+        return default if self._depth is None else self._depth
 
-    def _on_finite_trees(self, name: str, modality: Modality) -> Verdict:
-        search = TreeSearch(self._subject, name, modality, *self._limits(_TREES))
-        return self._deepen(search.at_depth, _TREES, self._subject.label_limit())
+    def _on_finite_trees(self, name: str, modality: Modality, at_most: int | None = None) -> Verdict:
+        search = TreeSearch(self._subject, name, modality)
+        wanted = self._wanted(_TREE_DEPTH) if at_most is None else min(at_most, self._wanted(_TREE_DEPTH))
+        return self._deepen(search.at_depth, wanted, self._subject.label_limit())
 
     def _on_double_trees(self, theory: Theory) -> Verdict:
         monotone = all(self._has("monotone", each) for each in theory.modalities) or all(
             self._on_finite_trees("monotone", each).status == "bounded" for each in theory.modalities
         )
-        search = DoubleTreeSearch(self._subject, theory, monotone, *self._limits(_DOUBLE_TREES))
+        search = DoubleTreeSearch(self._subject, theory, monotone)
         limit = (
-            "the two double trees differ in one layer only, which is among the "
-            f"{PATTERNS} smallest trees with two leaf values and simple indices"
+            "the two double trees have simple indices and differ in one layer only, "
+            f"which is among the {MOST_PATTERNS} smallest distinct trees with two leaf values"
         )
-        return self._deepen(search.at_depth, _DOUBLE_TREES, _joined([limit, self._subject.label_limit()]))
+        return self._deepen(
+            search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), _joined([limit, self._subject.label_limit()])
+        )
 
-    def _deepen(self, at_depth: Callable[[int], Verdict | None], effort: _Effort, limit: str | None) -> Verdict:
-        wanted = effort.depth if self._depth is None else self._depth
+    def _deepen(self, at_depth: Callable[[int, Effort], Verdict | None], wanted: int, limit: str | None) -> Verdict:
         for depth in range(wanted + 1):
             reached = depth - 1 if depth else None
+            effort = Effort() if self._depth is not None else _SHALLOW_EFFORT if depth <= _SHALLOW else _DEEP_EFFORT
             try:
-                if refutation := at_depth(depth):
+                if refutation := at_depth(depth, effort):
                     return refutation._replace(depth=depth)
             except UnconfirmedError as error:
                 return Verdict("unknown", _METHOD, reached, str(error))

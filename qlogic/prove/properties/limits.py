@@ -95,8 +95,6 @@ def _add_jumps(subject: Subject, modality: Modality) -> None:
     network = Network(subject.context, modality, subject.operators)
     for piece in (network.whole, *network.leaves.values(), *network.rule_pieces()):
         with suppress(UndecidedError):
-            if piece.is_continuous(subject.solver):
-                continue
             if model := jump(subject.solver, piece.value, piece.scale, piece.reads):
                 points = [value for node, value in model.choices.items() if node.data.name != "gap"]
                 subject.numbers = [*numbers_among(points), *subject.numbers]

@@ -50,12 +50,7 @@ def moves(solver: Solver, value: Expr, scale: Scale, moving: Mapping[Expr, Trend
 
 
 def preserves_suprema(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> bool:
-    """Whether a value that is monotone in the calls was shown to preserve suprema of chains of them.
-
-    A chain of Booleans reaches its supremum, and a value reads finitely many calls, so then nothing is left to show.
-    """
-    if all(call.kind == "bool" for call in calls) or trend_of(value, scale, dict.fromkeys(calls, RISING)).converges:
-        return True
+    """Whether a value that is monotone in the calls was shown to preserve suprema of chains of them."""
     try:
         return jump(solver, value, scale, calls) is None
     except UndecidedError:
@@ -67,7 +62,10 @@ def jump(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> 
 
     "Well below" is strictly below in each number that is not bottom, and equal in each Boolean. A chain with that
     point as its supremum passes every point well below it, so a monotone value with no jump preserves suprema.
+    A chain of Booleans reaches its supremum, and a value reads finitely many calls, so Booleans alone make no jump.
     """
+    if all(call.kind == "bool" for call in calls) or trend_of(value, scale, dict.fromkeys(calls, RISING)).converges:
+        return None
     context = solver.context
     reading = set(calls)
     for node in subexpressions((value,)):

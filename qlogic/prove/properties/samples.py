@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice, product, zip_longest
 from typing import Any
@@ -50,14 +50,16 @@ def settings(subject: Subject, modality: Modality) -> Iterator[Setting]:
     return (Setting(modality, each) for each in product(*[arguments(sort) for _, sort in modality.parameters]))
 
 
-def small_trees(subject: Subject, atoms: Sequence[Tree], depth: int) -> Iterator[Tree]:
-    """The trees with these atoms as leaves, by rising number of operators. Equal subtrees are one object."""
+def small_trees(
+    subject: Subject, atoms: Sequence[Tree], depth: int, behaviour: Callable[[Tree], Hashable] = lambda tree: tree
+) -> Iterator[Tree]:
+    """The trees with these atoms as leaves, by rising number of operators: one for each `behaviour`."""
     heads = [
         (operator, labels)
         for operator in subject.operators
         for labels in islice(product(*[members(subject, sort) for sort in head_sorts(operator)]), _HEADS_OF_AN_OPERATOR)
     ]
-    heights = dict.fromkeys(atoms, 0)
+    seen = set(map(behaviour, atoms))
     by_size: list[list[Tree]] = [list(atoms)]
     yield from atoms
     while by_size[-1]:
@@ -66,11 +68,15 @@ def small_trees(subject: Subject, atoms: Sequence[Tree], depth: int) -> Iterator
         for row in zip_longest(*[_branches(*head, by_size) for head in heads]):
             for branch in filter(None, row):
                 subject.deadline.check()
-                heights[branch] = 1 + max((heights[child] for _, child in branch.children), default=0)
-                if heights[branch] <= depth:
+                if height(branch) <= depth and (key := behaviour(branch)) not in seen:
+                    seen.add(key)
                     made.append(branch)
                     yield branch
         by_size.append(made)
+
+
+def height(tree: Tree) -> int:
+    return 1 + max((height(child) for _, child in tree.children), default=0) if isinstance(tree, Branch) else 0
 
 
 def _branches(operator: Operator, labels: tuple[Any, ...], by_size: list[list[Tree]]) -> Iterator[Branch]:

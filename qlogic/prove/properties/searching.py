@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality
+from qlogic.core.types import Basic
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.properties.folding import Folder, Tree
 from qlogic.prove.properties.motion import Motion
 from qlogic.prove.properties.shapes import Extraction, Path, Place, Shapes, setting_in, smallest
-from qlogic.prove.properties.subject import Subject, confirmed
+from qlogic.prove.properties.subject import Effort, Subject, confirmed
 from qlogic.prove.properties.trends import RISING, Trend, trend_of
 from qlogic.reference.properties.trees import Inner
 from qlogic.smt.expressions import Expr, unknowns
@@ -24,33 +26,28 @@ Question = tuple[Expr, Callable[[Model], Verdict | None]]
 
 
 class TreeSearch:
-    """`work` and `seconds` limit each depth, if they are set."""
-
-    def __init__(
-        self, subject: Subject, name: str, modality: Modality, work: int | None, seconds: float | None
-    ) -> None:
+    def __init__(self, subject: Subject, name: str, modality: Modality) -> None:
         self._subject, self._name, self._modality = subject, name, modality
-        self._work, self._seconds = work, seconds
         self._folder = Folder(subject.context)
 
-    def at_depth(self, depth: int) -> Verdict | None:
+    def at_depth(self, depth: int, effort: Effort) -> Verdict | None:
         """A refutation, or None if there is none with at most `depth` operators along a path."""
-        refutation = self._search(depth, flat_leaves=False)
-        if refutation is None or not self._modality.leaves.stateful:
-            return refutation
-        try:
-            return self._search(depth, flat_leaves=True) or refutation
-        except UndecidedError:
-            return refutation
+        sorts = [sort for operator in self._subject.operators for sort in operator.indices]
+        if self._modality.leaves.stateful or Basic.PROB in sorts or Basic.REAL in sorts:
+            # Simple trees are quicker to search, and easier to read.
+            with suppress(UndecidedError):
+                if refutation := self._search(depth, effort, simple=True):
+                    return refutation
+        return self._search(depth, effort, simple=False)
 
-    def _search(self, depth: int, flat_leaves: bool) -> Verdict | None:
+    def _search(self, depth: int, effort: Effort, simple: bool) -> Verdict | None:
         def build(state: State) -> tuple[Shapes, Question]:
-            shapes = Shapes(self._subject, self._folder, self._work, flat_leaves)
+            shapes = Shapes(self._subject, self._folder, effort.work, plain=simple, flat=simple)
             ask = self._flattening if self._name == "sequential" else self._growth
             return shapes, ask(shapes, Place(depth), state)
 
         shapes, (goal, replay) = self._folder.at_any_state(build)
-        model = self._subject.solver.find(goal, self._seconds)
+        model = self._subject.solver.find(goal, effort.seconds)
         return None if model is None else confirmed(replay(smallest(shapes, goal, model)))
 
     def _growth(self, shapes: Shapes, root: Place, state: State) -> Question:

@@ -12,6 +12,7 @@ from qlogic.core.quantities import Constant, Quantity, Table
 from qlogic.core.spaces import Scale, Space
 from qlogic.core.types import Basic, FunctionSort, NamedSort, Sort
 from qlogic.prove.properties.folding import Folder, Head, Tree, head_sorts
+from qlogic.prove.properties.samples import members
 from qlogic.prove.properties.subject import Subject
 from qlogic.reference.properties import trees
 from qlogic.reference.properties.replay import Setting
@@ -24,6 +25,7 @@ from qlogic.unfold.states import State
 Path: TypeAlias = tuple[Expr, ...]
 Reading: TypeAlias = Callable[[Expr], Any]
 
+_PLAIN_INDICES = 3
 _SHRINKING_SECONDS = 0.3
 
 
@@ -51,29 +53,36 @@ Ending: TypeAlias = Callable[[Place, Path], Tree]
 
 
 class Shapes:
-    """`work` limits the number of rules read. With `flat_leaves`, no leaf depends on the state."""
+    """`work` limits the number of rules read.
 
-    def __init__(self, subject: Subject, folder: Folder, work: int | None = None, flat_leaves: bool = False) -> None:
-        self.subject, self.folder, self._work = subject, folder, work
+    In a `plain` tree each index is one of a few, which keeps the arithmetic linear. A `flat` one has no leaf that
+    depends on the state.
+    """
+
+    def __init__(self, subject: Subject, folder: Folder, work: int | None, plain: bool, flat: bool = False) -> None:
+        self.subject, self.folder, self._work, self._plain = subject, folder, work, plain
         self._context = subject.context
-        self._stateful = subject.leaves.stateful and not flat_leaves
+        self._stateful = subject.leaves.stateful and not flat
         self.alive: set[Symbol] = set()
         self.truths: set[Symbol] = set()
         self._branching: set[Expr] = set()
 
     def unknown(self, place: Place, key: object, domain: Domain, path: Sequence[Expr]) -> Expr:
         if isinstance(domain, NamedSort):
-            first, *others = map(self._context.constant, self.subject.labels(domain))
-            for label in others:
-                first = self._context.choose(self.unknown(place, (key, label), Basic.BOOL, path), label, first)
-            return first
+            return self._one_of(place, key, self.subject.labels(domain), path)
         if key not in place.symbols:
             place.symbols[key] = Symbol("shape", domain)
         return self._context.apply(place.symbols[key], path)
 
+    def _one_of(self, place: Place, key: object, values: Sequence[Any], path: Sequence[Expr]) -> Expr:
+        choice, *others = map(self._context.constant, values)
+        for value in others:
+            choice = self._context.choose(self.unknown(place, (key, value), Basic.BOOL, path), value, choice)
+        return choice
+
     def arguments(self, place: Place, modality: Modality) -> tuple[Argument, ...]:
         return tuple(
-            arbitrary_argument(self._context, name, sort)
+            self.subject.functions.setdefault((modality, name), arbitrary_argument(self._context, name, sort))
             if isinstance(sort, FunctionSort)
             else self.unknown(place, (modality, name), sort, ())
             for name, sort in modality.parameters
@@ -85,7 +94,12 @@ class Shapes:
         return alive
 
     def head(self, place: Place, operator: Operator, path: Path) -> Head:
-        labels = [self.unknown(place, (operator, n), sort, path) for n, sort in enumerate(head_sorts(operator))]
+        labels = [
+            self._one_of(place, (operator, n), members(self.subject, sort)[:_PLAIN_INDICES], path)
+            if self._plain and sort in (Basic.PROB, Basic.REAL)
+            else self.unknown(place, (operator, n), sort, path)
+            for n, sort in enumerate(head_sorts(operator))
+        ]
         return Head(operator, tuple(labels))
 
     def picks(self, place: Place, path: Path) -> dict[Operator, Expr]:
@@ -120,7 +134,7 @@ class Shapes:
 
         @cache
         def read(request: Request) -> Expr:
-            self._spend(len(nodes) + 1)
+            self.spend(len(nodes) + 1)
             value = leaf(request)
             for pick, node in reversed(nodes):
                 value = context.choose(pick, node(request), value)
@@ -128,7 +142,7 @@ class Shapes:
 
         return read
 
-    def _spend(self, rules: int) -> None:
+    def spend(self, rules: int) -> None:
         self._context.deadline.check()
         if self._work is not None:
             self._work -= rules

@@ -6,20 +6,23 @@ Each answer True is a proof by cases that cover everything. False promises nothi
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Iterator
+from functools import cache
 from itertools import product
 from typing import Any
 
 from qlogic.core.diagnostics import UndecidedError
-from qlogic.core.modalities import Theory
+from qlogic.core.modalities import Theory, reached
+from qlogic.core.nodes import descendants
 from qlogic.core.numbers import Rational
 from qlogic.core.options import Deadline
+from qlogic.core.quantities import At, Content
 from qlogic.core.types import Basic
 from qlogic.reference.arithmetic import ANYTHING
 from qlogic.reference.cells import partition
 from qlogic.reference.graph import View
 from qlogic.reference.properties.affine import combine, evaluate, ladder
 from qlogic.reference.properties.folds import Fold, at_branch
-from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, is_finite, parts
+from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, flatten, is_finite, leafwise, parts
 from qlogic.reference.quantities import Hole, Pending
 from qlogic.reference.tame import tame_bound
 
@@ -34,11 +37,27 @@ class Dominance:
 
     def of_double_trees(self, lower: Tree, upper: Tree) -> bool:
         """A saturated valuation of the inner trees respects at least the part of their preorder that is shown."""
-        if self._theory.space.stateful or not (is_finite(lower) and is_finite(upper)):
+        if not (is_finite(lower) and is_finite(upper)) or self._touch_the_state(flatten(lower), flatten(upper)):
             return False
-        return self._holds(lower, upper, lambda inner: inner.tree, self._of_trees)
+        below = cache(self._of_trees)
+        alike = leafwise(lower, upper, lambda one, other: below(one.tree, other.tree) and below(other.tree, one.tree))
+        return alike or self._holds(lower, upper, lambda inner: inner.tree, below)
+
+    def _touch_the_state(self, *trees: Tree) -> bool:
+        """If not, what holds of truth values without a state holds at each state."""
+        nodes = [part for tree in trees for part in parts(tree)]
+        operators = {node.operator for node in nodes if isinstance(node, Branch)}
+        modalities = reached(self._theory.modalities)
+        rules = [each.rules.get(operator) for each in modalities for operator in operators]
+        bodies = [rule.body for rule in (*rules, *(each.leaf for each in modalities)) if rule is not None]
+        bodies += [each.definition for each in modalities if each.definition is not None]
+        return any(isinstance(node, At | Content) for node in descendants(*bodies)) or any(
+            isinstance(node, Leaf) and node.cases for node in nodes
+        )
 
     def _of_trees(self, lower: Tree, upper: Tree) -> bool:
+        if lower is upper:
+            return True
         if not all(isinstance(tree, Loop) or is_finite(tree) for tree in (lower, upper)):
             return False
         return self._holds(lower, upper, lambda leaf: leaf.default, self._theory.space.scale.below)

@@ -17,7 +17,7 @@ from qlogic.reference.graph import View
 from qlogic.reference.properties.dominance import Dominance
 from qlogic.reference.properties.pictures import Picture
 from qlogic.reference.properties.prunings import Judge
-from qlogic.reference.properties.trees import Tree, flatten, has_lower_leaves, is_finite, is_pruning, is_tree
+from qlogic.reference.properties.trees import Tree, flatten, is_finite, is_pruning, is_tree, leafwise
 from qlogic.reference.quantities import Reader
 from qlogic.reference.stores import canonical
 
@@ -43,7 +43,8 @@ class Replay:
         self.judge = Judge(oracle, deadline)
 
     def leaves_raised(self, lower: Tree, upper: Tree) -> Verdict | None:
-        if not (self._are_trees(lower, upper) and has_lower_leaves(lower, upper, self.view.modality.leaves.scale)):
+        scale = self.view.modality.leaves.scale
+        if not (self._are_trees(lower, upper) and leafwise(lower, upper, lambda low, high: low.is_below(high, scale))):
             return None
         why = (
             "Each leaf of the lower tree is at most as true as in the upper tree, yet `{}` finds the lower tree truer."

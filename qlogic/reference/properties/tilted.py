@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-from qlogic.core.numbers import Infinity, Number, UndefinedError, reciprocal
+from qlogic.core.numbers import INFINITY, Infinity, Number, UndefinedError, reciprocal
 from qlogic.reference.arithmetic import ANYTHING, Estimate, between, ends, operate
 from qlogic.reference.quantities import Hole, Pending
 
@@ -63,6 +63,8 @@ def _sharp(operator: str, left: Span, right: Span | None = None) -> Span | None:
         case "*" if _is_factor(left) or _is_factor(right):
             factor, other = (left, right) if _is_factor(left) else (right, left)
             return Span(*[(end * factor.low[0], tilt) for end, tilt in other])
+        case "*" if min(left.low, right.low) > (0, 0) and (INFINITY, 0) in (left.low, right.low):
+            return Span.of(INFINITY)
         case "/" if _is_factor(right):
             return _sharp("*", left, Span.of(reciprocal(right.low[0])))
         case "<" | ">=" if left.high < right.low:

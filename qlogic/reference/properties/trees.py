@@ -29,6 +29,14 @@ class Leaf:
         contents: Any = tuple([read(store, location) for location in self.locations])
         return dict(self.cases).get(contents, self.default)
 
+    def is_below(self, upper: Leaf, scale: Scale) -> bool:
+        """Whether this is at most as true at every state, as far as the cases show."""
+        if self.cases and upper.cases and self.locations != upper.locations:
+            return False
+        lows, highs = dict(self.cases), dict(upper.cases)
+        pairs = [(lows.get(key, self.default), highs.get(key, upper.default)) for key in lows | highs]
+        return all(scale.below(low, high) for low, high in [(self.default, upper.default), *pairs])
+
     def quantity(self) -> Quantity:
         result: Quantity = Constant(self.default)
         for contents, value in self.cases:
@@ -143,15 +151,11 @@ def is_tree(tree: Tree, space: Space, operators: Collection[Operator], double: b
     return tree is Mark.DIVERGES or in_loop
 
 
-def has_lower_leaves(lower: Tree, upper: Tree, scale: Scale) -> bool:
-    """The leaf order, on trees of finite depth."""
-    if not (isinstance(lower, Leaf) and isinstance(upper, Leaf)):
-        return _children_all(lower, upper, lambda one, other: has_lower_leaves(one, other, scale))
-    lows, highs = dict(lower.cases), dict(upper.cases)
-    pairs = [(lows.get(key, lower.default), highs.get(key, upper.default)) for key in lows | highs]
-    return lower.locations == upper.locations and all(
-        scale.below(low, high) for low, high in [(lower.default, upper.default), *pairs]
-    )
+def leafwise(one: Tree, other: Tree, related: Callable[[Any, Any], bool]) -> bool:
+    """Whether two trees of finite depth have one shape, and related leaves."""
+    if isinstance(one, Leaf | Inner) and isinstance(other, Leaf | Inner):
+        return related(one, other)
+    return _children_all(one, other, lambda left, right: leafwise(left, right, related))
 
 
 def is_pruning(pruned: Tree, whole: Tree) -> bool:
