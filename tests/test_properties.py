@@ -139,11 +139,40 @@ def test_decomposable(template, true, false):
 WITHIN = "modality Within[n: nat] : bool { test(x) => n > 0 and Within[n - 1](x) }\n"
 
 
-def test_a_family_is_decomposable_as_far_as_the_search_goes_and_one_member_is_not():
-    family = decide(WITHIN, "decomposable { Within }")
-    assert (family.status, family.depth) == ("bounded", 4)
-    assert "one layer" in family.reason
+def test_a_family_is_decomposable_and_one_member_is_not():
+    assert decide(WITHIN, "decomposable { Within }")[:2] == ("proved", "split paths")
+    searched = decide(WITHIN, "decomposable { Within }", bounded=True)
+    assert (searched.status, searched.depth) == ("bounded", 4)
+    assert "one layer" in searched.reason
     assert decide(WITHIN + "modality Two : bool = Within[2]", "decomposable { Two }").status == "refuted"
+
+
+@near_misses(
+    (
+        "modality Q[s: nat, t: nat] : bool { put(v, x) => Q[v, t](x), get(k) => k(s), return a => a and ? }",
+        "s == t",
+        "s == 0",
+    ),
+    (
+        "modality Q[s: bool, t: bool] : bool { test(x) => Q[not s, t](x), mix(x, y) => s and x, return a => a and ? }",
+        "s == t",
+        "true",
+    ),
+    ("modality Q[n: nat] : bool { test(x) => ? }", "n > 0 and Q[n - 1](x)", "n == 0 or Q[n - 1](x), return a => false"),
+    (
+        "modality Q[b: real] : bool { cost[c](x) => c <= b and Q[b - c](x)? }",
+        "",
+        ", test(x) => b == 1, return a => false",
+    ),
+)
+def test_paths_split_only_where_the_theory_has_a_probe(template, true, false):
+    check_pair("decomposable { Q }", template, true, false)
+    assert decide(template.replace("?", true), "decomposable { Q }").method == "split paths"
+
+
+def test_the_beginnings_of_traces_need_the_finished_ones():
+    assert decide("", "congruent IO").status == "proved"
+    assert decide("", "decomposable { Begins }").status == "refuted"
 
 
 def test_a_family_with_gaps_is_refuted_for_all_its_parameters():
@@ -182,7 +211,7 @@ def test_witnesses_are_small_and_simple():
     verdict = decide("modality Q : prob with Expectation { test(x) => 1 - x }", "monotone Q")
     assert trees(verdict) == ["test(leaf(0))", "test(leaf(1))"]
     verdict = decide("modality Q : bool = Chance >= 1", "continuous Q")
-    assert trees(verdict) == ["rec t1. por(t1, leaf(true))"]
+    assert trees(verdict) == ["rec t1. por(t1, leaf(true))", "por(por(diverge, leaf(true)), leaf(true))"]
     assert (verdict.refutation.left, verdict.refutation.right) == ((True, True), (False, False))
 
 

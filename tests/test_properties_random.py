@@ -119,3 +119,29 @@ def test_no_proof_has_a_counterexample_and_every_refutation_replays(scale):
                 assert counterexample(random, law.claim.name, module, scale) is None, text
                 assert decide_property(law, Options(2, True), Facts(), Deadline(2)).status != "refuted", text
     assert tally["proved"] and tally["refuted"], tally
+
+
+def counting_family(random):
+    def rule(child):
+        after = random.choice(["n", "n + 1", "n + 1", "0", "goal", "max(n - 1, 0)"])
+        guard = random.choice(["true", "true", "n < goal", "n < goal", "n > 0", "n != 1"])
+        return f"{guard} and ({random.choice(['false'] * 4 + ['n + 1 == goal'])} or Q[{after}, goal]({child}))"
+
+    leaf = random.choice(["n == goal and a"] * 4 + ["a", "n <= goal and a", "n == 0 and a", "false"])
+    return f"""
+    effect one(_)  effect two(_, _)
+    modality Q[n: nat, goal: nat] : bool {{ return a => {leaf}, one(x) => {rule("x")}, two(x, y) => {rule("y")} }}
+    law d: decomposable {{ Q }}
+    """
+
+
+def test_the_search_finds_no_fault_with_a_family_whose_paths_split():
+    methods = Counter()
+    for seed in range(MODALITIES):
+        text = counting_family(Random(seed))
+        law = Loader().load_text(text).module.laws[0]
+        method = decide_property(law, Options(depth=0), Facts(), Deadline(60)).method
+        methods[method] += 1
+        if method == "split paths":
+            assert decide_property(law, Options(3, True), Facts(), Deadline(60)).status == "bounded", text
+    assert methods["split paths"] and methods["tree search"], methods

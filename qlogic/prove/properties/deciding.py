@@ -13,7 +13,7 @@ _METHODS = {
     "monotone": "induction on polarities",
     "continuous": "monotone rules",
     "sequential": "continuous fold",
-    "decomposable": "monotone and sequential",
+    "decomposable": "sequential modalities",
     "congruent": "compatibility theorem",
 }
 
@@ -27,7 +27,10 @@ def decide_property(
     modalities = (claim.modality,) if isinstance(claim, ModalityProperty) else claim.theory.modalities
     operators = signature(modalities)
     if not options.bounded and _is_proved(claim, facts, deadline):
-        return Verdict("proved", _METHODS[claim.name])
+        split = claim.name == "decomposable" and not all(
+            facts.has("sequential", q, operators, deadline) for q in modalities
+        )
+        return Verdict("proved", "split paths" if split else _METHODS[claim.name])
     # Most laws are proved, and need not wait for the searches to load.
     from qlogic.prove.properties.inquiry import Inquiry
     from qlogic.prove.properties.subject import Subject

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
+from itertools import product
 from typing import Final, NamedTuple
 
 from qlogic.core.diagnostics import UndecidedError
@@ -13,6 +14,7 @@ from qlogic.core.verdicts import Query
 from qlogic.prove.properties.induction import is_continuous, is_monotone, is_sequential
 from qlogic.prove.properties.motion import preserves_suprema
 from qlogic.prove.properties.network import Member, Network, rule_piece
+from qlogic.prove.properties.splitting import splits
 from qlogic.smt.context import Context
 from qlogic.smt.solver import Solver
 
@@ -53,23 +55,32 @@ class Facts:
     def has(self, name: str, modality: Modality, operators: tuple[Operator, ...], deadline: Deadline) -> bool:
         """Whether the modality was proved `monotone`, `continuous` or `sequential` on the trees of these operators."""
 
-        def prove(solver: Solver) -> Quality:
-            proved = _PROOFS[name](Network(solver.context, modality, operators), solver)
-            return Quality(proved, proved)
+        def prove(solver: Solver) -> bool:
+            return _PROOFS[name](Network(solver.context, modality, operators), solver)
 
-        return self._recall((name, modality, operators), prove, deadline).continuous
+        return self._holds((name, modality, operators), prove, deadline)
 
     def decomposable(self, theory: Theory, deadline: Deadline) -> bool:
-        """The paper's lemma: a set of leaf-monotone and sequential modalities is decomposable."""
-        return self._all_have(("sequential", "monotone"), theory, deadline)
+        return all(self.survives_flattening(modality, theory, deadline) for modality in theory.modalities)
+
+    def survives_flattening(self, modality: Modality, theory: Theory, deadline: Deadline) -> bool:
+        """Whether it was proved that this modality keeps ordered double trees in order when they are flattened.
+
+        The proof of the paper's lemma shows that for each sequential modality by itself.
+        """
+        operators = signature(theory.modalities)
+        return self.has("sequential", modality, operators, deadline) or self._holds(
+            (modality, theory.modalities), partial(splits, modality, theory, operators), deadline
+        )
 
     def congruent(self, theory: Theory, deadline: Deadline) -> bool:
         """Whether the three premises of the compatibility theorem were proved."""
-        return self.decomposable(theory, deadline) and self._all_have(("continuous",), theory, deadline)
-
-    def _all_have(self, names: Sequence[str], theory: Theory, deadline: Deadline) -> bool:
         operators = signature(theory.modalities)
-        return all(self.has(name, modality, operators, deadline) for name in names for modality in theory.modalities)
+        premises = product(("monotone", "continuous"), theory.modalities)
+        return all(self.has(*each, operators, deadline) for each in premises) and self.decomposable(theory, deadline)
+
+    def _holds(self, key: Hashable, prove: Callable[[Solver], bool], deadline: Deadline) -> bool:
+        return self._recall(key, lambda solver: Quality(*[prove(solver)] * 2), deadline).continuous
 
     def _recall(self, key: Hashable, prove: Callable[[Solver], Quality], deadline: Deadline) -> Quality:
         if key in self._known:

@@ -41,7 +41,10 @@ class Inquiry:
 
     def decomposable(self, theory: Theory) -> Verdict:
         """The paper's lemma applies to each pair of double trees by itself, so a sequential bound carries over."""
-        open_ = [each for each in theory.modalities if not self._has("sequential", each)]
+        facts, deadline = self._facts, self._subject.deadline
+        open_ = [
+            each for each in theory.modalities if not (facts and facts.survives_flattening(each, theory, deadline))
+        ]
         verdict = _weakest(self._on_finite_trees("sequential", each) for each in open_)
         if verdict.status == "refuted":
             return self._on_double_trees(theory)

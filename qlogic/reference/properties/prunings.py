@@ -5,16 +5,20 @@ The tree is written as a program, so that its cycles are solved and certified li
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, Final
 
 from qlogic.core import terms
 from qlogic.core.equations import Oracle
 from qlogic.core.nodes import Scope
+from qlogic.core.numbers import INFINITY, divide
 from qlogic.core.options import Deadline
 from qlogic.core.quantities import Constant
 from qlogic.core.spaces import Scale
 from qlogic.core.types import NAT, ProducerType, ThunkType
-from qlogic.reference.arithmetic import Estimate, hull, truth_ends
+from qlogic.reference.arithmetic import Estimate, Interval, hull, truth_ends
 from qlogic.reference.bounds import Bounds
 from qlogic.reference.components import components
 from qlogic.reference.graph import Graph, View, derive
@@ -27,6 +31,7 @@ from qlogic.reference.quantities import Hole
 # Where parameters or states never repeat, the tree is cut below this many operators.
 MAX_DEPTH: Final = 12
 PRUNINGS_TRIED: Final = 5
+GRAIN: Final = 10_000
 
 
 class Judge:
@@ -79,7 +84,18 @@ class Judge:
             if floor != ceiling:
                 reached = truth_ends(self._fold.value(truncate(tree, depth), view), scale)[0]
                 floor = reached if scale.below(floor, reached) else floor
-        return hull(floor, ceiling)
+        return _readable(hull(floor, ceiling))
+
+
+def _readable(estimate: Estimate) -> Estimate:
+    """Round the long ends of an interval outwards."""
+    if not isinstance(estimate, Interval):
+        return estimate
+
+    def rounded(end: Any, whole: Callable[[Fraction], int]) -> Any:
+        return end if end is INFINITY or end.denominator <= GRAIN else divide(whole(end * GRAIN), GRAIN)
+
+    return Interval(rounded(estimate.low, math.floor), rounded(estimate.high, math.ceil))
 
 
 def _spans(graph: Graph, bounds: Bounds) -> list[Span]:

@@ -17,9 +17,11 @@ from qlogic.reference.graph import View
 from qlogic.reference.properties.dominance import Dominance
 from qlogic.reference.properties.pictures import Picture
 from qlogic.reference.properties.prunings import Judge
-from qlogic.reference.properties.trees import Tree, flatten, is_finite, is_pruning, is_tree, leafwise
+from qlogic.reference.properties.trees import Tree, flatten, is_finite, is_pruning, is_tree, leafwise, truncate
 from qlogic.reference.quantities import Reader
 from qlogic.reference.stores import canonical
+
+_DRAWN_DEPTH = 2
 
 
 class Setting(NamedTuple):
@@ -46,16 +48,14 @@ class Replay:
         scale = self.view.modality.leaves.scale
         if not (self._are_trees(lower, upper) and leafwise(lower, upper, lambda low, high: low.is_below(high, scale))):
             return None
-        why = (
-            "Each leaf of the lower tree is at most as true as in the upper tree, yet `{}` finds the lower tree truer."
-        )
+        why = "No leaf is truer in the lower tree than in the upper, yet {0} gives the lower {1} and the upper {2}."
         return self._if_truer("monotone", {"lower": lower, "upper": upper}, why)
 
     def pruned(self, pruned: Tree, whole: Tree) -> Verdict | None:
         """The chain is the pruning, and then the whole tree for ever."""
         if not (self._are_trees(pruned, whole) and is_finite(pruned) and is_pruning(pruned, whole)):
             return None
-        why = "The chain from the pruned tree has the whole tree as its limit, yet `{}` finds the pruned tree truer."
+        why = "Pruning must not make a tree truer, yet {0} gives the pruned tree {1} and the whole tree {2}."
         return self._if_truer("continuous", {"pruned": pruned, "whole": whole}, why)
 
     def unreached(self, limit: Tree) -> Verdict | None:
@@ -65,8 +65,9 @@ class Replay:
         whole, best = self.judge.degree(limit, self.view), self.judge.best_pruning(limit, self.view)
         if not self._is_truer(whole, best):
             return None
-        why = "`{}` finds this infinite tree (left) truer than the supremum over all its finite prunings (right)."
-        return self._verdict("continuous", "infinite tree", {"limit": self._draw(limit)}, whole, best, why)
+        why = "{0} gives the infinite tree {1}, yet the supremum over all its finite prunings is {2}."
+        sketches = {"limit": self._draw(limit), "one of its prunings": self._draw(truncate(limit, _DRAWN_DEPTH))}
+        return self._verdict("continuous", _method(limit), sketches, whole, best, why)
 
     def flattened(self, double: Tree) -> Verdict | None:
         if self.view.modality.auxiliary or not self._are_trees(double, double=True):
@@ -76,7 +77,7 @@ class Replay:
         if not (self._is_truer(at_once, in_turn) or self._is_truer(in_turn, at_once)):
             return None
         sketches = {"flattened": self._draw(flat), "double": Picture(outer, self.view, self.judge).draw(double)}
-        why = "`{}` gives the flattened tree one degree, and another when each inner tree is first replaced by its own."
+        why = "{0} gives the flattened tree {1}, yet {2} if each inner tree is first replaced by its degree."
         return self._verdict("sequential", _method(flat), sketches, at_once, in_turn, why)
 
     def composed(self, theory: Theory, lower: Tree, upper: Tree, hints: Collection[Rational]) -> Verdict | None:
@@ -92,7 +93,7 @@ class Replay:
         sketches |= {caption: self._draw(tree) for caption, tree in flat.items()}
         why = (
             "No modality of the theory finds the lower double tree truer than the upper one, whatever it makes of "
-            "the inner trees, yet `{}` finds it truer once both are flattened."
+            "the inner trees, yet once they are flattened {0} gives the lower {1} and the upper {2}."
         )
         return self._verdict("decomposable", _method(*flat.values()), sketches, left, right, why)
 
@@ -118,9 +119,14 @@ class Replay:
     ) -> Verdict:
         modality, arguments, state = self._setting
         parameters = tuple(zip([each for each, _ in modality.parameters], arguments, strict=True))
-        trees, explanation = tuple(sketches.items()), why.format(modality.name)
+        trees, explanation = tuple(sketches.items()), why.format(f"`{modality.name}`", _shown(left), _shown(right))
         refutation = PropertyRefutation(name, modality, parameters, trees, state, ends(left), ends(right), explanation)
         return Verdict("refuted", method, refutation=refutation)
+
+
+def _shown(degree: Estimate) -> str:
+    low, high = (str(end).lower() for end in ends(degree))
+    return low if low == high else f"between {low} and {high}"
 
 
 def _method(*trees: Tree) -> str:
