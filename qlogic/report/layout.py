@@ -108,6 +108,7 @@ def _measure(tree: Tree, level: int, heights: list[float]) -> _Subtree:
 
 def _lines(tree: Tree) -> list[tuple[str, str]]:
     label = tree.label if tree.anchor is None or tree.shape == "loop" else f"t{tree.anchor} = {tree.label}"
+    label = f"back to {label}" if tree.shape == "loop" else label
     lines = [
         (label, "label"),
         (tree.state and f"at {tree.state}", "state"),

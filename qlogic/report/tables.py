@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from qlogic.report.wording import failed_premise
 from qlogic.run.results import Result
 
 _MODALITY_PROPERTIES = ("monotone", "sequential", "continuous")
@@ -54,11 +55,8 @@ def theorem_sentences(results: Sequence[Result]) -> list[str]:
         if claim != "congruent":
             continue
         if result.counterexample is not None:
-            example = result.counterexample
-            culprit = "it" if example.property == "decomposable" else example.modality
-            sentences.append(
-                f"The compatibility theorem does not apply to {theory}: {culprit} is not {example.property}."
-            )
+            premise = failed_premise(result.counterexample)
+            sentences.append(f"The compatibility theorem does not apply to {theory}: {premise}.")
         elif result.verdict == "proved":
             sentences.append(f"The compatibility theorem applies to {theory}: its equivalence is a congruence.")
         else:

@@ -63,13 +63,14 @@ def details(result: Result, glyphs: Glyphs, width: int) -> list[Line]:
     for remark in filter(None, [result.reason, wording.surprise(result)]):
         lines += paragraph(remark, width, "dim" if result.outcome == "pass" else "yellow")
     if result.counterexample is not None:
-        lines += _counterexample(result.counterexample, glyphs, width)
+        lines += _counterexample(result.counterexample, result.source, glyphs, width)
     return lines
 
 
-def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list[Line]:
-    lines: list[Line] = [[]]
-    for heading, entries in wording.setting(example):
+def _counterexample(example: Counterexample, source: str, glyphs: Glyphs, width: int) -> list[Line]:
+    setting = wording.setting(example, source)
+    lines: list[Line] = [[]] if setting else []
+    for heading, entries in setting:
         if len(entries) > _MOST_ENTRIES:
             entries[_MOST_ENTRIES - 1 :] = [f"... and {len(entries) - _MOST_ENTRIES + 1} more; --json has them all"]
         rows = [row for entry in entries for row in _wrap(shorten(entry, 3 * (width - 16)), width - 10, "  ")]
