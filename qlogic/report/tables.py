@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qlogic.report.wording import failed_premise
 from qlogic.run.results import Result
 
 _MODALITY_PROPERTIES = ("monotone", "sequential", "continuous")
@@ -55,7 +54,8 @@ def theorem_sentences(results: Sequence[Result]) -> list[str]:
         if claim != "congruent":
             continue
         if result.counterexample is not None:
-            premise = failed_premise(result.counterexample)
+            example = result.counterexample
+            premise = f"{'it' if example.property == 'decomposable' else example.modality} is not {example.property}"
             sentences.append(f"The compatibility theorem does not apply to {theory}: {premise}.")
         elif result.verdict == "proved":
             sentences.append(f"The compatibility theorem applies to {theory}: its equivalence is a congruence.")

@@ -63,12 +63,12 @@ def details(result: Result, glyphs: Glyphs, width: int) -> list[Line]:
     for remark in filter(None, [result.reason, wording.surprise(result)]):
         lines += paragraph(remark, width, "dim" if result.outcome == "pass" else "yellow")
     if result.counterexample is not None:
-        lines += _counterexample(result.counterexample, result.source, glyphs, width)
+        lines += _counterexample(result.counterexample, glyphs, width)
     return lines
 
 
-def _counterexample(example: Counterexample, source: str, glyphs: Glyphs, width: int) -> list[Line]:
-    setting = wording.setting(example, source)
+def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list[Line]:
+    setting = wording.setting(example)
     lines: list[Line] = [[]] if setting else []
     for heading, entries in setting:
         if len(entries) > _MOST_ENTRIES:

@@ -60,22 +60,17 @@ def surprise(result: Result) -> str | None:
     return None
 
 
-def setting(example: Counterexample, source: str) -> list[tuple[str, list[str]]]:
+def setting(example: Counterexample) -> list[tuple[str, list[str]]]:
     """What to write on the board before the trees, under headings."""
     values = {**(example.bindings or {}), **(example.parameters or {})}
     contents = [f"state[{name}] = {_numeral(content)}" for name, content in example.state.items()]
     rows = [
-        ("premise", [failed_premise(example)] if example.property and example.property not in source.split() else []),
         ("declare", [f"label {name} : {sort}" for name, sort in example.labels.items()]),
         ("take", [f"{name} = {value}" for name, value in values.items()]),
         ("start at", contents or (["0 in every location"] if example.stateful else [])),
         ("observe", [example.formula] if example.formula else []),
     ]
     return [(heading, entries) for heading, entries in rows if entries]
-
-
-def failed_premise(example: Counterexample) -> str:
-    return f"{'the theory' if example.property == 'decomposable' else example.modality} is not {example.property}"
 
 
 def _numeral(number: int) -> str:
