@@ -81,7 +81,10 @@ class Context(Arithmetic):
             return self.truncated_difference(self.floor(operand), self.zero)
         if kind_of(domain) != "number":
             return operand
-        return self.choose(self.member(domain, operand), operand, self.zero)
+        wanted = bounds_of(domain)
+        if wanted.finite and not operand.bounds.finite:
+            return self.choose(self.member(domain, operand), operand, self.zero)
+        return self.minimum((self.maximum((operand, self.zero)), self.constant(wanted.high)))
 
     def system(self, shape: Shape, coefficients: Sequence[Expr]) -> Expr:
         system = self.node("system", tuple(coefficients), "system", TRUTH_BOUNDS, shape)

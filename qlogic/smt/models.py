@@ -11,7 +11,7 @@ from qlogic.core.numbers import INFINITY, Infinity, Number, divide
 from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic, NamedSort
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Domain, Expr, Scalar, Symbol, subexpressions
+from qlogic.smt.expressions import Domain, Expr, Scalar, Symbol, subexpressions, unknowns
 from qlogic.smt.systems import exact_solution
 
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
@@ -82,7 +82,10 @@ class Model:
 
     def consulted(self, roots: Sequence[Expr]) -> list[Expr]:
         """The applications that the roots read: not those in the branch that an `if` does not take."""
-        self.evaluate(subexpressions(roots))
+        nodes = subexpressions(roots)
+        if any(node.operation == "for all" for node in nodes):
+            return unknowns(roots)
+        self.evaluate(nodes)
         found = dict.fromkeys(roots)
         pending = list(roots)
         while pending:

@@ -27,9 +27,10 @@ _BRIEF_SECONDS = 2.0
 
 
 class Solver:
-    """`log`, if given, receives every script that Z3 is asked about."""
+    """`log`, if given, receives every script that Z3 is asked about. `sweep` pays where two graphs are much alike."""
 
-    def __init__(self, context: Context, log: list[Query] | None = None) -> None:
+    def __init__(self, context: Context, log: list[Query] | None = None, sweep: bool = True) -> None:
+        self._sweep = sweep
         self.context = context
         self._log = log
         self._z3 = Z3()
@@ -54,7 +55,10 @@ class Solver:
             return Model(context, {}) if goal.data else None
         nodes = subexpressions((goal,))
         if any(node.operation == "for all" for node in nodes):
-            return self._solve(goal, seconds, checked=False)
+            unchecked = self._solve(goal, seconds, checked=False)
+            if unchecked and any(node.kind == "system" for node in nodes):
+                raise UndecidedError("the solver cannot decide a quantifier beside a loop with choices")
+            return unchecked
         applications = [node for node in nodes if node.operation == "apply"]
         large = len(nodes) > _SWEPT_ABOVE
         samples = []
@@ -65,7 +69,7 @@ class Solver:
                 return model
             samples.append(model)
         swept = goal
-        if large and not any(node.kind == "system" for node in nodes):
+        if large and self._sweep and not any(node.kind == "system" for node in nodes):
             for model in samples:
                 model.evaluate(nodes)
             swept = Sweeper(context, self._valid_locally).sweep(nodes, samples)

@@ -1,0 +1,46 @@
+"""`eval`: the degree of a formula, exactly or within bounds, as a quantity that a person can read."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from qlogic.core.claims import Evaluation
+from qlogic.core.verdicts import Verdict
+from qlogic.prove.deepening import Finding, deepen
+from qlogic.prove.gaps import gap, hidden_text, is_heavy
+from qlogic.prove.inquiry import Inquiry
+from qlogic.prove.obligations import read_formula
+from qlogic.prove.phrasing import Phrasing
+from qlogic.smt.enclosure import enclose
+from qlogic.unfold.equations import UnsolvedLoopError
+from qlogic.unfold.graph import Reach
+
+
+def evaluate(inquiry: Inquiry, claim: Evaluation) -> Verdict:
+    return deepen(inquiry, partial(_attempt, inquiry, claim))
+
+
+def _attempt(inquiry: Inquiry, claim: Evaluation, reach: Reach, seconds: float | None) -> Finding:
+    context, scale = inquiry.context, inquiry.theory.space.scale
+    unfolding, locations = inquiry.unfolding(reach, abstract=False), inquiry.locations()
+    degree, _, state = read_formula(inquiry, claim, unfolding, locations, {})
+    inquiry.reject(unfolding.faults)
+    low, high = enclose(context, degree)
+    phrasing = Phrasing(
+        inquiry.solver, {content: each.data for each, content in zip(locations.all, state, strict=True)}
+    )
+    method = "fixed point" if unfolding.solved_loops else "unfolding"
+    if low is high or inquiry.solver.valid(context.equal(low, high), seconds):
+        return Finding(Verdict("proved", method, value=(phrasing.quantity(low),) * 2))
+    if unfolding.unsolved:
+        raise UnsolvedLoopError(unfolding.unsolved)
+    depth = unfolding.deepest if reach.depth is None else reach.depth
+    if (low, high) == (context.constant(scale.least), context.constant(scale.greatest)):
+        cause = unfolding.stalled or f"at depth {depth} the cuts may hide any degree at all; try a larger --depth"
+        return Finding(Verdict("unknown", method, depth, cause), unfolding.cut)
+    width = gap(context, low, high)
+    reason = "; ".join(filter(None, [unfolding.stalled, hidden_text(scale, [width], width.bounds.high)]))
+    verdict = Verdict("bounded", method, depth, reason, value=(phrasing.quantity(low), phrasing.quantity(high)))
+    # A range that reads the state grows with the depth, and soon cannot be read.
+    heavy = is_heavy([low, high]) or not (low.is_constant and high.is_constant)
+    return Finding(verdict, unfolding.cut, width.bounds.high, heavy)

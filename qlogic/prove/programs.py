@@ -1,0 +1,49 @@
+"""The order in which the methods are tried on a claim about programs."""
+
+from __future__ import annotations
+
+from qlogic.core.claims import Comparison, Evaluation
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.verdicts import Verdict
+from qlogic.prove.inquiry import Inquiry
+from qlogic.prove.readback import AbstractModelError
+from qlogic.prove.same_tree import has_same_tree
+from qlogic.prove.unfolded import Unfolded
+
+
+def decide_programs(inquiry: Inquiry) -> Verdict:
+    claim = inquiry.claim
+    if isinstance(claim, Evaluation):
+        from qlogic.prove.evaluation import evaluate
+
+        return evaluate(inquiry, claim)
+    coinductive = isinstance(claim, Comparison) and not inquiry.options.bounded
+    if isinstance(claim, Comparison) and coinductive and has_same_tree(inquiry, claim):
+        return Verdict("proved", "same tree")
+    if not inquiry.positions:
+        return Unfolded(inquiry, {}).verdict()
+
+    abstract = Unfolded(inquiry, {})
+    verdict = _abstractly(abstract)
+    if (
+        verdict is None
+        and coinductive
+        and abstract.observed
+        and inquiry.facts.congruent(inquiry.theory, inquiry.deadline)
+    ):
+        verdict = _abstractly(Unfolded(inquiry, {}, congruent=True))
+    if verdict is not None and (verdict.status != "bounded" or not abstract.observed):
+        return verdict
+
+    from qlogic.prove.search import Search
+
+    return Search(inquiry, list(abstract.observed)).verdict()
+
+
+def _abstractly(unfolded: Unfolded) -> Verdict | None:
+    """The verdict with each unknown computation taken as an unknown value, unless that leaves the claim open."""
+    try:
+        verdict = unfolded.verdict()
+    except (AbstractModelError, UndecidedError):
+        return None
+    return None if verdict.status == "unknown" else verdict

@@ -1,0 +1,217 @@
+"""The values of modalities on effect trees, as expressions: one equation for each vertex of a `Graph`.
+
+A modality's value is the fold of its rules on a tree of finite depth, and else the supremum over prunings. So:
+- With any rules, the fold is right on a tree that was seen to have finite depth.
+- With monotone rules, deeper prunings are truer. The fold is right wherever the rules read only finitely much, and
+  the value lies between the folds with bottom and with top at the cuts.
+- If the rules also preserve suprema of chains, each equation holds of the values themselves, and they are its least
+  solution. Only then is a cycle solved, and only then does one unknown stand for the value of a subtree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.modalities import Modality
+from qlogic.reference.components import components
+from qlogic.smt.enclosure import enclose
+from qlogic.smt.expressions import Expr, Symbol
+from qlogic.smt.rewriting import flatten
+from qlogic.unfold.graph import EndlessError, Graph, Vertex
+from qlogic.unfold.loops import Loops, Member
+from qlogic.unfold.quantities import Argument, Fault, Reader, Request
+from qlogic.unfold.reachability import reachability
+from qlogic.unfold.rules import Rules, View
+from qlogic.unfold.states import Locations, State
+from qlogic.unfold.trees import Divergence, Leaf, Stalled, Stuck, Tree
+from qlogic.unfold.unfolding import Unfolding
+from qlogic.unfold.values import split
+
+_FINITE_DEPTH_NODES = 20_000
+
+
+class UnsolvedLoopError(EndlessError):
+    """The graph has a cycle that the rules do not allow to be solved."""
+
+
+class UnknownValue(NamedTuple):
+    """The value of a modality on an unknown computation and all that follows it."""
+
+    node: Stuck
+    view: View
+    value: Expr
+
+
+class Equations:
+    """`leaf` gives the truth value of a result at a state. It may add faults to the unfolding."""
+
+    def __init__(self, unfolding: Unfolding, locations: Locations, leaf: Callable[[Any, State], Expr]) -> None:
+        self._unfolding = unfolding
+        self._context = unfolding.context
+        self._locations = locations
+        self._leaf = leaf
+        self._rules = Rules(self._context, locations)
+        self._graph = Graph(unfolding.machine, self._rules, unfolding.reach, self._context.deadline)
+        self._symbols: dict[Any, Symbol] = {}
+        self._faults: dict[int, list[Fault]] = {}
+        self._hides = False
+        self.unknowns: list[UnknownValue] = []
+
+    def degrees(
+        self, trees: Sequence[Tree], modality: Modality, arguments: tuple[Argument, ...], state: State
+    ) -> list[Expr]:
+        """The value of a modality on each tree. Trees are unfolded together, so they share what they both reach."""
+        context, unfolding = self._context, self._unfolding
+        roots: list[Vertex] = []
+
+        def read(tree: Tree, value: Callable[[Vertex], Expr]) -> Expr:
+            def call(request: Request, _: Expr) -> Expr:
+                return value(self._graph.vertex(tree, self._rules.view(request)))
+
+            return Reader(context, self._locations, call).value_of(
+                Request(modality, arguments, None, state), context.true
+            )
+
+        def register(vertex: Vertex) -> Expr:
+            roots.append(vertex)
+            return context.variable("root", vertex.view.scale)
+
+        for tree in trees:
+            read(tree, register)
+        self._admit(trees, modality)
+        self._graph.explore()
+        values = self._solve(modality)
+        known = {root: flatten(context, values[root.number]) for root in roots}
+        if self._hides and not unfolding.quality(modality).continuous:
+            known = {root: context.between(root.view.scale, *enclose(context, value)) for root, value in known.items()}
+        self._report_faults(roots)
+        if self._hides:
+            unfolding.informative.append(self._informative(trees, roots))
+        unfolding.deepest = max([unfolding.deepest, *[vertex.depth for vertex in self._graph.vertices]])
+        return [read(tree, lambda vertex: _root_value(known, vertex)) for tree in trees]
+
+    def _informative(self, trees: Sequence[Tree], roots: list[Vertex]) -> bool:
+        """Whether every tree has a path that ends before it is cut."""
+        vertices = self._graph.vertices
+        ends = [False] * len(vertices)
+        for component in components([vertex.children for vertex in vertices]):
+            vertex = vertices[component[0]]
+            if vertex.local is None:
+                ends[vertex.number] = isinstance(vertex.node, Leaf | Divergence | Stuck)
+                continue
+            closed = len(component) > 1 or vertex.number in vertex.children or not vertex.children
+            for number in component:
+                ends[number] = closed or any(ends[child] for child in vertex.children)
+        return all(any(ends[root.number] for root in roots if root.node is tree) for tree in trees)
+
+    def _admit(self, trees: Sequence[Tree], modality: Modality) -> None:
+        unfolding = self._unfolding
+        if not unfolding.may_be_infinite or unfolding.quality(modality).monotone:
+            return
+        if not all(unfolding.machine.has_finite_depth(tree, _FINITE_DEPTH_NODES) for tree in trees):
+            raise UndecidedError(
+                f"the rules of `{modality.name}` are not known to be monotone, and the programs may have infinite "
+                "trees; try the law on programs without recursion or unknown computations"
+            )
+
+    def _solve(self, modality: Modality) -> list[Expr]:
+        vertices = self._graph.vertices
+        values = [self._context.zero] * len(vertices)
+        loops = Loops(self._context, self._unfolding.surely)
+        for count, component in enumerate(components([vertex.children for vertex in vertices])):
+            if count % 256 == 0:
+                self._context.deadline.check()
+            vertex = vertices[component[0]]
+            if vertex.local is None:
+                values[vertex.number] = self._terminal(vertex, modality)
+            elif len(component) == 1 and vertex.number not in vertex.children:
+                values[vertex.number] = vertex.local.template.fill([values[child] for child in vertex.children])
+            else:
+                component.sort()
+                for number, value in zip(component, self._loop(loops, component, values, modality), strict=True):
+                    values[number] = value
+        return values
+
+    def _loop(self, loops: Loops, component: list[int], values: list[Expr], modality: Modality) -> list[Expr]:
+        if not self._unfolding.quality(modality).continuous:
+            raise UnsolvedLoopError(f"the rules of `{modality.name}` are not known to preserve suprema of chains")
+        vertices = [self._graph.vertices[number] for number in component]
+        positions = {number: position for position, number in enumerate(component)}
+        members: list[Member] = [
+            (
+                vertex.view.scale,
+                vertex.local.template,
+                [positions.get(child, values[child]) for child in vertex.children],
+            )
+            for vertex in vertices
+            if vertex.local is not None
+        ]
+        self._unfolding.solved_loops = True
+        if solution := loops.solve(members):
+            return solution
+        self._unfolding.unsolved = f"the rules of `{modality.name}` on a loop are not sums, `min` and `max`"
+        return [self._hidden(vertex) for vertex in vertices]
+
+    def _terminal(self, vertex: Vertex, modality: Modality) -> Expr:
+        node, view, unfolding = vertex.node, vertex.view, self._unfolding
+        if isinstance(node, Divergence):
+            return self._context.constant(view.scale.bottom)
+        if isinstance(node, Leaf):
+            before = len(unfolding.faults)
+            value = self._rules.at_leaf(view, lambda state: self._leaf(node.value, state))
+            if len(unfolding.faults) > before:
+                self._faults[vertex.number] = unfolding.faults[before:]
+                del unfolding.faults[before:]
+            return value
+        if isinstance(node, Stuck):
+            return self._unknown(node, view, modality)
+        if isinstance(node, Stalled):
+            unfolding.stalled = node.reason
+        else:
+            unfolding.cut = True
+        return self._hidden(vertex)
+
+    def _hidden(self, vertex: Vertex) -> Expr:
+        self._hides = True
+        symbol = self._symbols.setdefault((vertex.node, vertex.view), Symbol("cut", vertex.view.scale, hidden=True))
+        return self._context.apply(symbol)
+
+    def _unknown(self, node: Stuck, view: View, modality: Modality) -> Expr:
+        self._unfolding.met_unknowns.append(node)
+        if not self._unfolding.quality(modality).continuous:
+            raise UndecidedError(f"the rules of `{modality.name}` are not known to preserve suprema of chains")
+        functions = tuple([each for each in view.arguments if not isinstance(each, Expr)])
+        parameters = tuple([each for each in view.arguments if isinstance(each, Expr)])
+        # The truth values at the leaves may depend on the variables that the formula has bound.
+        inputs = (node.head, node.given, node.frame, parameters, view.state, tuple(self._unfolding.bound))
+        outline, scalars = split(self._context, inputs)
+        symbol = self._symbols.setdefault((outline, view.modality, functions), Symbol("unknown", view.scale))
+        self.unknowns.append(UnknownValue(node, view, self._context.apply(symbol, scalars)))
+        return self.unknowns[-1].value
+
+    def _report_faults(self, roots: list[Vertex]) -> None:
+        """Pass on each fault, under the condition that its vertex is reached."""
+        context, vertices = self._context, self._graph.vertices
+        faults = dict(self._faults)
+        faults.update({each.number: each.local.faults for each in vertices if each.local and each.local.faults})
+        faults = {
+            number: kept
+            for number, found in faults.items()
+            if (kept := [fault for fault in found if not self._unfolding.surely(context.negate(fault.condition))])
+        }
+        if not faults:
+            return
+        reached, justified = reachability(context, vertices, roots)
+        for number, found in faults.items():
+            there = context.both(reached[number], justified)
+            self._unfolding.faults += [
+                fault._replace(condition=context.both(there, fault.condition)) for fault in found
+            ]
+
+
+def _root_value(known: dict[Vertex, Expr], vertex: Vertex) -> Expr:
+    if vertex not in known:
+        raise UndecidedError("a derived modality passes one modality's value to another as a parameter or state")
+    return known[vertex]

@@ -1,0 +1,122 @@
+"""The graph that a modality's rules trace through effect trees: one vertex for each node and view."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.options import Deadline
+from qlogic.unfold.machine import Machine
+from qlogic.unfold.progress import Growth
+from qlogic.unfold.rules import Local, Rules, View
+from qlogic.unfold.trees import Branch, Operation, Tree
+
+MOST_VERTICES = 2_000_000
+_FIRST_REVIEW = 400
+
+
+class Reach(NamedTuple):
+    """How far to unfold: to the end if `depth` is None, and with at most `vertices` vertices.
+
+    Depth counts operators, and recursive calls under a symbolic condition: along the shortest path to a vertex,
+    or if `unrolled` along each path, so that the graph has no cycle.
+    """
+
+    depth: int | None = None
+    unrolled: bool = False
+    vertices: int = MOST_VERTICES
+
+
+class EndlessError(UndecidedError):
+    """The graph was not explored as far as it was meant to be."""
+
+
+class Vertex:
+    """`local` is None at a leaf of the graph: a cut, or a node that is no operation or branch."""
+
+    __slots__ = ("children", "depth", "local", "node", "number", "view")
+
+    def __init__(self, number: int, node: Tree, view: View, depth: int) -> None:
+        self.number = number
+        self.node = node
+        self.view = view
+        self.depth = depth
+        self.local: Local | None = None
+        self.children: list[int] = []
+
+
+class Graph:
+    def __init__(self, machine: Machine, rules: Rules, reach: Reach, deadline: Deadline) -> None:
+        self._machine = machine
+        self._rules = rules
+        self._reach = reach
+        self._deadline = deadline
+        self.vertices: list[Vertex] = []
+        self._known: dict[Hashable, Vertex] = {}
+        self._levels: list[list[Vertex]] = []
+
+    def vertex(self, node: Tree, view: View, depth: int = 0) -> Vertex:
+        key = (node, view, depth) if self._reach.unrolled else (node, view)
+        vertex = self._known.get(key)
+        if vertex is None:
+            vertex = self._known[key] = Vertex(len(self.vertices), node, view, depth)
+            self.vertices.append(vertex)
+        elif vertex.depth <= depth:
+            return vertex
+        vertex.depth = depth
+        if depth == len(self._levels):
+            self._levels.append([])
+        self._levels[depth].append(vertex)
+        return vertex
+
+    def explore(self) -> None:
+        """Expand, breadth first, all that the vertices made so far lead to."""
+        limit, reviews = self._reach.depth, self._reviews()
+        next_review = next(reviews)
+        for depth, level in enumerate(self._levels):
+            for vertex in level:
+                node = vertex.node
+                if vertex.local is not None:
+                    continue
+                if type(node) is Operation and (limit is None or depth < limit):
+                    local = vertex.local = self._rules.at_effect(node.effect, vertex.view)
+                    vertex.children = [
+                        self.vertex(self._machine.child(node, child), view, depth + 1).number
+                        for child, view, _ in local.uses
+                    ]
+                elif type(node) is Branch and (limit is None or depth <= limit):
+                    local = vertex.local = self._rules.at_branch(node.condition, vertex.view)
+                    arms = [self._machine.arm(node, child == 1) for child, _, _ in local.uses]
+                    vertex.children = [self.vertex(arm, vertex.view, depth + calls).number for arm, calls in arms]
+                if vertex.number % 64 == 0:
+                    self._deadline.check()
+                    if len(self.vertices) > self._reach.vertices:
+                        raise EndlessError(f"the programs have more than {self._reach.vertices:,} configurations")
+                    if limit is None and len(self.vertices) >= next_review:
+                        next_review = next(reviews)
+
+    def _reviews(self) -> Iterator[int]:
+        """The sizes at which to ask whether the end is in sight. Asking is resuming this generator."""
+        approach, growth = self._machine.approach, Growth()
+        approach.restart()
+        reserve = self._deadline.remaining() / 2
+        yield _FIRST_REVIEW // 2
+        measured = 0
+        while True:
+            size, recursions, nearings = len(self.vertices), approach.recursions, approach.nearings
+            yield 2 * size
+            if self._deadline.remaining() < reserve:
+                raise EndlessError(f"half the time went on the first {len(self.vertices):,} configurations")
+            if approach.recursions > recursions and approach.nearings == nearings:
+                growth.grew(self._holdings(measured, size))
+                measured = len(self.vertices)
+                if growth.grew(self._holdings(size, measured)):
+                    raise EndlessError("the programs seem to have infinitely many configurations")
+
+    def _holdings(self, start: int, end: int) -> Iterator[tuple[Hashable, tuple[Any, ...]]]:
+        for vertex in self.vertices[start:end]:
+            if isinstance(vertex.node, Operation | Branch):
+                code, environment, given, frame = vertex.node.configuration
+                waiting = frame.environment if frame else ()
+                yield code, (vertex.view.state, frame, environment, given, waiting, vertex.view.arguments)

@@ -1,0 +1,102 @@
+"""The least solution, in the truth order, of the equations on a cycle of the effect graph.
+
+This is the value of the modality only if its rules are monotone and preserve suprema of chains: see `Equations`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from qlogic.core.numbers import Rational
+from qlogic.core.spaces import Scale
+from qlogic.smt.arithmetic import terms_of
+from qlogic.smt.context import Context
+from qlogic.smt.expressions import Expr
+from qlogic.smt.rewriting import Template, flatten
+from qlogic.smt.systems import Row, Shape, filled
+from qlogic.unfold.elimination import eliminate
+from qlogic.unfold.shapes import Line, lines_of
+
+_SPLIT_CONDITIONS = 5
+_SUPERPOSED_EXITS = 40
+# A member of a loop: its scale, its rule, and for each hole the position of a member or else a known value.
+Member = tuple[Scale, Template, Sequence[int | Expr]]
+
+
+class Loops:
+    """`surely` says whether a condition was shown to follow from the assumptions of the claim."""
+
+    def __init__(self, context: Context, surely: Callable[[Expr], bool]) -> None:
+        self._context = context
+        self._surely = surely
+        self._lines: dict[tuple[Template, tuple[bool, ...]], list[Line] | None] = {}
+
+    def solve(self, members: Sequence[Member]) -> list[Expr] | None:
+        """The value of each member, or None if some rule has no shape that can be solved."""
+        context = self._context
+        scales = {scale for scale, _, _ in members}
+        if len({scale.reversed for scale in scales}) > 1:
+            return None
+        own: list[tuple[Row, list[Expr]]] = []
+        extra: list[tuple[Row, list[Expr]]] = []
+        for _, template, fillers in members:
+            key = (template, tuple([type(filler) is int for filler in fillers]))
+            if key not in self._lines:
+                self._lines[key] = lines_of(context, *key, self._surely)
+            if (lines := self._lines[key]) is None:
+                return None
+            base = len(members) + len(extra)
+            known = [
+                hole if isinstance(each, int) else each for hole, each in zip(template.holes, fillers, strict=True)
+            ]
+            for line in lines:
+                unknowns = [fillers[each] if each >= 0 else base + ~each for each in line.operands]
+                row = Row(line.kind, tuple([each for each in unknowns if isinstance(each, int)]))
+                (own if line is lines[-1] else extra).append((row, [each.fill(known) for each in line.coefficients]))
+        rows = own + extra
+        ceiling = max(scale.greatest + 0 for scale in scales)
+        shape = Shape(tuple([row for row, _ in rows]), members[0][0].reversed, ceiling)
+        values = self._solution(shape, [each for _, coefficients in rows for each in coefficients])
+        return [
+            context.less(context.zero, value) if scale is Scale.BOOL else value
+            for (scale, _, _), value in zip(members, values, strict=False)
+        ]
+
+    def _solution(self, shape: Shape, coefficients: list[Expr]) -> list[Expr]:
+        context = self._context
+        varying = [each for each in coefficients if not each.is_constant]
+        linear = all(row.kind == "sum" for row in shape.rows)
+        tests = {each.operands[0] for each in varying if each.cases}
+        if varying and all(each.cases == 2 for each in varying) and len(tests) <= _SPLIT_CONDITIONS:
+            test = varying[0].operands[0]
+            then, otherwise = (
+                self._solution(shape, [each.operands[side] if test in each.operands else each for each in coefficients])
+                for side in (1, 2)
+            )
+            return [context.choose(test, a, b) for a, b in zip(then, otherwise, strict=True)]
+        if varying and linear:
+            return self._superposed(shape, coefficients) or eliminate(context, shape, coefficients)
+        system = context.system(shape, coefficients)
+        return [context.solution(system, unknown) for unknown in range(len(shape.rows))]
+
+    def _superposed(self, shape: Shape, coefficients: list[Expr]) -> list[Expr] | None:
+        """With known weights the least solution is linear in the constants, so each exit is solved for alone."""
+        context = self._context
+        rows = [own for _, own in filled(shape, coefficients)]
+        if shape.from_infinity or not all(weight.is_constant for own in rows for weight in own[1:]):
+            return None
+        shares: dict[Expr, dict[int, Rational]] = {}
+        for number, own in enumerate(rows):
+            offset, weights = terms_of(flatten(context, own[0]))
+            for source, weight in [(context.one, offset), *weights.items()]:
+                if weight < 0 or source.bounds.low < 0 or len(shares) > _SUPERPOSED_EXITS:
+                    return None
+                if weight:
+                    shares.setdefault(source, {})[number] = weight
+        values = [context.zero] * len(rows)
+        for source, share in shares.items():
+            alone = [each for n, own in enumerate(rows) for each in (context.constant(share.get(n, 0)), *own[1:])]
+            system = context.system(shape, alone)
+            for number, value in enumerate(values):
+                values[number] = context.add(value, context.multiply(context.solution(system, number), source))
+        return values
