@@ -19,7 +19,7 @@ def side_by_side(drawings: Sequence[tuple[str, Tree]], glyphs: Glyphs, width: in
     """As many to a row as fit."""
     rows: list[list[list[Line]]] = []
     for caption, tree in drawings:
-        block = [[(caption, "underline")], *tree_lines(fold(tree, _MOST_LINES), glyphs, max(24, width // 2))]
+        block = [[(caption, "underline")], *tree_lines(fold(tree, _MOST_LINES), glyphs, max(24, width - 30))]
         if not rows or sum(_block_width(other) + _GUTTER for other in rows[-1]) + _block_width(block) > width:
             rows.append([])
         rows[-1].append(block)
