@@ -9,8 +9,8 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-# Windows takes less than 256 MB, and a cap on address space may allow less still.
-_STACK_MEGABYTES = (512, 255, 64, 16)
+# Windows takes less than 256 MB.
+_STACK_MEGABYTES = (512, 255, 128, 64, 16)
 _BYTES_PER_FRAME = 2048
 
 
@@ -19,6 +19,8 @@ def start_deep(work: Callable[[], None]) -> threading.Thread:
     sys.set_int_max_str_digits(0)
     for megabytes in _STACK_MEGABYTES:
         size = megabytes << 20
+        if not _affordable(size):
+            continue
         thread = threading.Thread(target=work, daemon=True)
         try:
             threading.stack_size(size)
@@ -30,6 +32,16 @@ def start_deep(work: Callable[[], None]) -> threading.Thread:
             threading.stack_size(0)
         return thread
     raise MemoryError("there is no room for a thread's stack")
+
+
+def _affordable(size: int) -> bool:
+    """A stack counts in full against a cap on address space, used or not, and must leave room for the solver."""
+    if sys.platform == "win32":
+        return True
+    import resource
+
+    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return cap == resource.RLIM_INFINITY or size <= cap // 4
 
 
 def run_deep(work: Callable[[], T]) -> T:
