@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -58,35 +58,47 @@ def _finished(finding: Finding) -> Verdict:
 
 def _by_stages(inquiry: Inquiry, attempt: Attempt, unrolled: bool) -> Verdict:
     wanted = inquiry.depth
-    depths = list(_DEPTHS) if wanted is None else [*(each for each in _DEPTHS if each < wanted), wanted]
-    last: Finding | None = None
-    reached = 0
-    while depths:
-        optional = wanted is None and last is not None
-        reach = Reach(depths[0], unrolled, _MOST_VERTICES_BY_DEFAULT if optional else MOST_VERTICES)
+    first, *further = _DEPTHS if wanted is None else (*(each for each in _DEPTHS if each < wanted), wanted)
+
+    def stage(depth: int, vertices: int = MOST_VERTICES, seconds: float | None = None) -> Finding:
+        nonlocal unrolled
         try:
-            finding = attempt(reach, _SECONDS_BY_DEFAULT if optional else None)
-        except (UndecidedError, OutOfTimeError) as error:
-            if isinstance(error, UnsolvedLoopError) and not unrolled:
-                unrolled = True
-                continue
-            if last is None:
+            return attempt(Reach(depth, unrolled, vertices), seconds)
+        except UnsolvedLoopError:
+            if unrolled:
                 raise
-            if wanted is None:
-                return last.verdict if isinstance(error, OutOfTimeError) else _finished(last)
-            cause = str(error) or "the time ran out"
-            return Verdict(
-                "unknown",
-                "unfolding",
-                reached,
-                f"{cause} after depth {reached} of {wanted}; try a smaller depth or a larger --timeout",
-            )
-        if not finding.open:
-            return _finished(finding)
-        stuck = last is not None and finding.gap >= last.gap and depths[0] >= _PATIENCE
-        last, reached = finding, depths.pop(0)
-        if wanted is None and (finding.heavy or stuck or finding.gap < _NEGLIGIBLE):
+            unrolled = True
+            return stage(depth, vertices, seconds)
+
+    last = stage(first)
+    if wanted is None:
+        return _by_default(stage, last, further)
+    for reached, depth in zip((first, *further), further, strict=False):
+        if not last.open:
             break
-    if last is None:
-        raise UndecidedError("no depth was tried")
+        try:
+            last = stage(depth)
+        except (UndecidedError, OutOfTimeError) as error:
+            cause = f"{str(error) or 'the time ran out'} after depth {reached} of {wanted}"
+            return Verdict("unknown", "unfolding", reached, f"{cause}; try a smaller depth or a larger --timeout")
+    return _finished(last)
+
+
+def _by_default(stage: Callable[[int, int, float], Finding], last: Finding, depths: Sequence[int]) -> Verdict:
+    """Go on while it is cheap and the bounds close in. Once the solver would be slow, only samples are tried."""
+    for depth in depths:
+        if not last.open or last.gap < _NEGLIGIBLE or (last.heavy and depth > _PATIENCE):
+            break
+        try:
+            finding = stage(depth, _MOST_VERTICES_BY_DEFAULT, 0 if last.heavy else _SECONDS_BY_DEFAULT)
+        except OutOfTimeError:
+            return last.verdict
+        except EndlessError:
+            break
+        except UndecidedError:
+            last = last._replace(heavy=True)
+            continue
+        stuck, last = finding.gap >= last.gap and depth >= _PATIENCE, finding
+        if stuck:
+            break
     return _finished(last)

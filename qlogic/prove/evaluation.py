@@ -13,7 +13,7 @@ from qlogic.prove.obligations import read_formula
 from qlogic.prove.phrasing import Phrasing
 from qlogic.smt.enclosure import enclose
 from qlogic.unfold.equations import UnsolvedLoopError
-from qlogic.unfold.graph import Reach
+from qlogic.unfold.graph import EndlessError, Reach
 
 
 def evaluate(inquiry: Inquiry, claim: Evaluation) -> Verdict:
@@ -22,6 +22,8 @@ def evaluate(inquiry: Inquiry, claim: Evaluation) -> Verdict:
 
 def _attempt(inquiry: Inquiry, claim: Evaluation, reach: Reach, seconds: float | None) -> Finding:
     context, scale = inquiry.context, inquiry.theory.space.scale
+    if seconds == 0:
+        raise EndlessError("samples cannot narrow a range")
     unfolding, locations = inquiry.unfolding(reach, abstract=False), inquiry.locations()
     degree, _, state = read_formula(inquiry, claim, unfolding, locations, {})
     inquiry.reject(unfolding.faults)

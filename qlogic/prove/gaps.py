@@ -18,7 +18,7 @@ from qlogic.smt.models import Model
 from qlogic.smt.rewriting import flatten
 from qlogic.unfold.unfolding import Unfolding
 
-_HEAVY = 60
+_HEAVY = 24
 _CHOICES = ("if", "min", "max", "product", "solution", "or", "for all")
 
 

@@ -65,10 +65,10 @@ class _Matcher:
             identical += left is right
             if left is right and (identical > _IDENTICAL_PAIRS or len(path) >= _LONGEST_PATH):
                 continue
-            before = self._machine.approach.recursions
+            before = self._machine.recursions
             self._trees(left, right, result, path)
             pairs += 1
-            recursive += self._machine.approach.recursions > before
+            recursive += self._machine.recursions > before
             if pairs > _MOST_PAIRS or recursive > _MOST_RECURSIONS or len(path) > _LONGEST_PATH:
                 return False
         return self._follows(self._context.all_of(self._required))

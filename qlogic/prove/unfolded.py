@@ -82,11 +82,11 @@ class Unfolded:
 
     def _find(self, unfolding: Unfolding, goal: Expr, seconds: float | None) -> Model | None:
         inquiry = self._inquiry
-        if not unfolding.solved_loops:
+        if not unfolding.solved_loops or seconds == 0:
             return inquiry.solver.find(goal, seconds)
         try:
             # Time is kept for unrolling the loops, should their solution be too hard.
-            return inquiry.solver.find(goal, seconds or inquiry.deadline.remaining() / 3)
+            return inquiry.solver.find(goal, inquiry.deadline.remaining() / 3 if seconds is None else seconds)
         except UndecidedError as error:
             raise UnsolvedLoopError(f"on the solution of the loops, {error}") from None
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
@@ -10,7 +10,7 @@ from qlogic.core.numbers import Rational
 
 
 class Answer(NamedTuple):
-    """`values` has each name that the model fixes. An irrational value is replaced by a nearby rational."""
+    """`values` has each name asked for. An irrational value is replaced by a nearby rational."""
 
     status: Literal["sat", "unsat", "unknown"]
     values: dict[str, Rational]
@@ -23,7 +23,8 @@ class Z3:
     def __init__(self) -> None:
         self._context: Any = None
 
-    def ask(self, script: str, names: Iterable[str], seconds: float) -> Answer:
+    def ask(self, script: str, sorts: Mapping[str, str], seconds: float) -> Answer:
+        """`sorts` gives the SMT-LIB sort of each constant whose value is wanted."""
         import z3
 
         if self._context is None:
@@ -36,13 +37,11 @@ class Z3:
         if status != z3.sat:
             return Answer("unsat" if status == z3.unsat else "unknown", {})
         model = solver.model()
-        wanted = set(names)
+        constants = {"Bool": z3.Bool, "Int": z3.Int, "Real": z3.Real}
         values: dict[str, Rational] = {}
         irrational = []
-        for declaration in model.decls():
-            if (name := declaration.name()) not in wanted:
-                continue
-            value = model[declaration]
+        for name, sort in sorts.items():
+            value = model.eval(constants[sort](name, self._context), model_completion=True)
             if z3.is_bool(value):
                 values[name] = z3.is_true(value)
                 continue

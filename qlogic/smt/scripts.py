@@ -84,6 +84,7 @@ class Script:
         self._written: dict[Expr, Written] = {}
         self.labels: dict[Label, int] = {}
         self.variables: dict[Expr, Written] = {}
+        self.sorts: dict[str, str] = {}
         nodes = subexpressions((goal,))
         self._macros = len(nodes) <= _MACRO_LIMIT
         self._names = 0
@@ -107,6 +108,7 @@ class Script:
             if scope:
                 raise UndecidedError("an unknown computation or a loop depends on a variable that the formula binds")
             written = self.variables[node] = self._fresh(node)
+            self.sorts.update(self._declared(node, written))
             self._lines += [f"(declare-const {name} {sort})" for name, sort in self._declared(node, written)]
             if (limits := self._limits(node, written)) != "true":
                 self._lines.append(f"(assert {limits})")

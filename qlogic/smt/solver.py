@@ -13,14 +13,16 @@ from qlogic.smt.backend import Z3, Answer
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, Scalar, Symbol, subexpressions
 from qlogic.smt.models import Model, simple_members
+from qlogic.smt.polynomials import without_identities
 from qlogic.smt.ranking import characterise
 from qlogic.smt.sampling import sample
 from qlogic.smt.scripts import Script
 from qlogic.smt.shrinking import shrink
-from qlogic.smt.sweeping import Sweeper
+from qlogic.smt.sweeping import Sweeper, is_choice
 
-_SWEPT_ABOVE = 120
-_SAMPLES, _SAMPLES_IF_SWEPT = 10, 4
+_SWEPT_CHOICES = 12
+_LARGE = 120
+_SAMPLES, _SAMPLES_IF_LARGE = 10, 4
 # Up to this many pairs of applications, the solver is told at once that equal arguments give equal results.
 _EAGER_PAIRS = 150
 _BRIEF_SECONDS = 2.0
@@ -48,28 +50,33 @@ class Solver:
     def find(self, goal: Expr, seconds: float | None = None) -> Model | None:
         """A rational model of the goal, or None if it has no model at all. Otherwise `UndecidedError`.
 
-        The model was checked by evaluation, unless the goal has a quantifier.
+        The model was checked by evaluation, unless the goal has a quantifier. With 0 seconds, only samples are tried.
         """
         context = self.context
         if goal.is_constant:
             return Model(context, {}) if goal.data else None
         nodes = subexpressions((goal,))
-        if any(node.operation == "for all" for node in nodes):
+        operations = {node.operation for node in nodes}
+        if "for all" in operations:
             unchecked = self._solve(goal, seconds, checked=False)
-            if unchecked and any(node.kind == "system" for node in nodes):
+            if unchecked and "system" in operations:
                 raise UndecidedError("the solver cannot decide a quantifier beside a loop with choices")
             return unchecked
         applications = [node for node in nodes if node.operation == "apply"]
-        large = len(nodes) > _SWEPT_ABOVE
+        large = len(nodes) > _LARGE
         samples = []
-        for number in range(_SAMPLES_IF_SWEPT if large else _SAMPLES):
+        for number in range(_SAMPLES_IF_LARGE if large else _SAMPLES):
             context.deadline.check()
             model = sample(context, applications, number, generic=large or number % 3 == 2)
             if model.satisfies(goal, nodes):
                 return model
             samples.append(model)
+            if number == 0 and operations & {"product", "if"} and without_identities(context, nodes) is context.false:
+                return None
+        if seconds == 0:
+            raise UndecidedError("no sample is a counterexample")
         swept = goal
-        if large and self._sweep and not any(node.kind == "system" for node in nodes):
+        if self._sweep and "system" not in operations and sum(map(is_choice, nodes)) > _SWEPT_CHOICES:
             for model in samples:
                 model.evaluate(nodes)
             swept = Sweeper(context, self._valid_locally).sweep(nodes, samples)
@@ -90,9 +97,11 @@ class Solver:
             return model
 
     def _valid_locally(self, condition: Expr) -> bool:
-        if len(subexpressions((condition,))) > _SWEPT_ABOVE:
-            return False
-        return self.valid(condition, seconds=0.5)
+        sweep, self._sweep = self._sweep, False
+        try:
+            return self.valid(condition, seconds=0.5)
+        finally:
+            self._sweep = sweep
 
     def _solve(self, goal: Expr, seconds: float | None, checked: bool) -> Model | None:
         context = self.context
@@ -157,8 +166,7 @@ class Solver:
         script = Script(goal)
         self.context.deadline.check()
         remaining = self.context.deadline.remaining()
-        names = [name for written in script.variables.values() for name in written]
-        answer = self._z3.ask(script.text, names, remaining if seconds is None else min(seconds, remaining))
+        answer = self._z3.ask(script.text, script.sorts, remaining if seconds is None else min(seconds, remaining))
         if self._log is not None:
             self._log.append(Query(script.text, answer.status))
         return script, answer

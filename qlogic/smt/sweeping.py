@@ -17,8 +17,16 @@ from qlogic.smt.rewriting import rebuild
 
 _CONE_SIZES = (2, 3, 4, 6, 9, 14, 24)
 _RIVALS = 3
+_CLOSED = ("apply", "solution", "equal", "at most")
 # Local proofs that may fail in the solver before sweeping gives up.
-_FAILURES = 150
+_FAILURES = 60
+
+
+def is_choice(node: Expr) -> bool:
+    """Whether this is a join or meet of truth values, and not arithmetic on the program's naturals."""
+    if node.operation in ("and", "or"):
+        return any(operand.operation in ("and", "or", "apply") for operand in node.operands)
+    return node.operation in ("min", "max") and not node.bounds.whole
 
 
 class Sweeper:
@@ -39,7 +47,7 @@ class Sweeper:
             operands = [merged[operand] for operand in node.operands]
             unchanged = node.operation == "apply" or operands == list(node.operands)
             new = merged[node] = node if unchanged else rebuild(self._context, node, operands)
-            if node.kind == "number" or (node.kind == "bool" and node.operands):
+            if (node.kind == "number" and not node.bounds.whole) or is_choice(node):
                 rivals = classes.setdefault((node.kind, *[_fingerprint(sample[node]) for sample in samples]), [])
                 if new not in rivals:
                     twin = next((rival for rival in rivals[: -_RIVALS - 1 : -1] if self._equal(new, rival)), None)
@@ -53,7 +61,7 @@ class Sweeper:
         inside: list[Expr] = []
         frontier = dict.fromkeys((left, right))
         while len(inside) < _CONE_SIZES[-1] and self._failures < _FAILURES:
-            openable = [node for node in frontier if node.operands and node.operation not in ("apply", "solution")]
+            openable = [node for node in frontier if node.operands and node.operation not in _CLOSED]
             if openable:
                 node = max(openable, key=serial_of)
                 del frontier[node]

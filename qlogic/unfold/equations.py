@@ -81,7 +81,7 @@ class Equations:
         for tree in trees:
             read(tree, register)
         self._admit(trees, modality)
-        self._graph.explore()
+        self._graph.explore(unfolding.may_be_infinite)
         values = self._solve(modality)
         known = {root: flatten(context, values[root.number]) for root in roots}
         if self._hides and not unfolding.quality(modality).continuous:

@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.options import Deadline
 from qlogic.unfold.machine import Machine
-from qlogic.unfold.progress import Growth
+from qlogic.unfold.progress import Distances, Growth, nears_an_end
 from qlogic.unfold.rules import Local, Rules, View
 from qlogic.unfold.trees import Branch, Operation, Tree
 
 MOST_VERTICES = 2_000_000
 _FIRST_REVIEW = 400
+# How many paths to the frontier a review follows, and how far back.
+_PATHS, _WINDOW = 6, 200
 
 
 class Reach(NamedTuple):
@@ -35,9 +37,10 @@ class EndlessError(UndecidedError):
 class Vertex:
     """`local` is None at a leaf of the graph: a cut, or a node that is no operation or branch."""
 
-    __slots__ = ("children", "depth", "local", "node", "number", "view")
+    __slots__ = ("children", "depth", "local", "node", "number", "parent", "view")
 
-    def __init__(self, number: int, node: Tree, view: View, depth: int) -> None:
+    def __init__(self, number: int, node: Tree, view: View, depth: int, parent: Vertex | None) -> None:
+        self.parent = parent
         self.number = number
         self.node = node
         self.view = view
@@ -56,11 +59,11 @@ class Graph:
         self._known: dict[Hashable, Vertex] = {}
         self._levels: list[list[Vertex]] = []
 
-    def vertex(self, node: Tree, view: View, depth: int = 0) -> Vertex:
+    def vertex(self, node: Tree, view: View, depth: int = 0, parent: Vertex | None = None) -> Vertex:
         key = (node, view, depth) if self._reach.unrolled else (node, view)
         vertex = self._known.get(key)
         if vertex is None:
-            vertex = self._known[key] = Vertex(len(self.vertices), node, view, depth)
+            vertex = self._known[key] = Vertex(len(self.vertices), node, view, depth, parent)
             self.vertices.append(vertex)
         elif vertex.depth <= depth:
             return vertex
@@ -70,7 +73,7 @@ class Graph:
         self._levels[depth].append(vertex)
         return vertex
 
-    def explore(self) -> None:
+    def explore(self, may_be_infinite: bool) -> None:
         """Expand, breadth first, all that the vertices made so far lead to."""
         limit, reviews = self._reach.depth, self._reviews()
         next_review = next(reviews)
@@ -82,37 +85,50 @@ class Graph:
                 if type(node) is Operation and (limit is None or depth < limit):
                     local = vertex.local = self._rules.at_effect(node.effect, vertex.view)
                     vertex.children = [
-                        self.vertex(self._machine.child(node, child), view, depth + 1).number
+                        self.vertex(self._machine.child(node, child), view, depth + 1, vertex).number
                         for child, view, _ in local.uses
                     ]
                 elif type(node) is Branch and (limit is None or depth <= limit):
                     local = vertex.local = self._rules.at_branch(node.condition, vertex.view)
                     arms = [self._machine.arm(node, child == 1) for child, _, _ in local.uses]
-                    vertex.children = [self.vertex(arm, vertex.view, depth + calls).number for arm, calls in arms]
+                    vertex.children = [
+                        self.vertex(arm, vertex.view, depth + calls, vertex).number for arm, calls in arms
+                    ]
                 if vertex.number % 64 == 0:
                     self._deadline.check()
                     if len(self.vertices) > self._reach.vertices:
                         raise EndlessError(f"the programs have more than {self._reach.vertices:,} configurations")
-                    if limit is None and len(self.vertices) >= next_review:
+                    if limit is None and may_be_infinite and len(self.vertices) >= next_review:
                         next_review = next(reviews)
 
     def _reviews(self) -> Iterator[int]:
         """The sizes at which to ask whether the end is in sight. Asking is resuming this generator."""
-        approach, growth = self._machine.approach, Growth()
-        approach.restart()
-        reserve = self._deadline.remaining() / 2
-        yield _FIRST_REVIEW // 2
-        measured = 0
+        growth, reserve = Growth(), self._deadline.remaining() / 2
+        measured, size = 0, _FIRST_REVIEW // 2
         while True:
-            size, recursions, nearings = len(self.vertices), approach.recursions, approach.nearings
             yield 2 * size
             if self._deadline.remaining() < reserve:
                 raise EndlessError(f"half the time went on the first {len(self.vertices):,} configurations")
-            if approach.recursions > recursions and approach.nearings == nearings:
+            frontier = [each for level in self._levels[-2:] for each in level if _waits(each)]
+            if any(map(self._wanders, frontier[:: -1 - len(frontier) // _PATHS])):
                 growth.grew(self._holdings(measured, size))
                 measured = len(self.vertices)
                 if growth.grew(self._holdings(size, measured)):
                     raise EndlessError("the programs seem to have infinitely many configurations")
+            size = len(self.vertices)
+
+    def _wanders(self, end: Vertex) -> bool:
+        """Whether the path to a vertex is in a loop that nears no end."""
+        codes = []
+        steps: list[Distances] = []
+        while (parent := end.parent) and parent.local and len(steps) < _WINDOW:
+            if isinstance(parent.node, Operation | Branch):
+                use = parent.local.uses[parent.children.index(end.number)]
+                codes.append(parent.node.configuration[0])
+                steps.append(self._machine.distances(parent.node.start_of(use.child)))
+            end = parent
+        recent = codes[: len(codes) // 2 + 1]
+        return len(set(recent)) < len(recent) and not nears_an_end(steps[::-1])
 
     def _holdings(self, start: int, end: int) -> Iterator[tuple[Hashable, tuple[Any, ...]]]:
         for vertex in self.vertices[start:end]:
@@ -120,3 +136,7 @@ class Graph:
                 code, environment, given, frame = vertex.node.configuration
                 waiting = frame.environment if frame else ()
                 yield code, (vertex.view.state, frame, environment, given, waiting, vertex.view.arguments)
+
+
+def _waits(vertex: Vertex) -> bool:
+    return vertex.local is None and isinstance(vertex.node, Operation | Branch)

@@ -14,7 +14,7 @@ from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Code, Compiler, Environment
 from qlogic.unfold.primitives import MOST_BITS, Primitives, TooLargeError
-from qlogic.unfold.progress import Approach
+from qlogic.unfold.progress import Distances
 from qlogic.unfold.quantities import Reader
 from qlogic.unfold.states import Locations
 from qlogic.unfold.trees import Branch, Configuration, Divergence, Effect, Leaf, Operation, Stalled, Stuck, Tree
@@ -28,8 +28,8 @@ _TOO_LARGE = f"a natural grew past {MOST_BITS} bits"
 class Machine:
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.approach = Approach()
-        self._primitives = Primitives(context, self.approach, lambda term: self.value(term, {}))
+        self.recursions = 0
+        self._primitives = Primitives(context, lambda term: self.value(term, {}))
         self._compiler = Compiler(self._primitives.prepare)
         self._frames: dict[Configuration, Frame] = {}
         self._nodes: dict[Hashable, Tree] = {}
@@ -67,19 +67,24 @@ class Machine:
         """The child at a position, or under an α^N operator the child of a number."""
         child = node.children.get(which)
         if child is None:
-            code, environment, given, frame = node.configuration
-            if isinstance(which, int):
-                part, select = code.parts[which]
-            else:
-                (part, select), environment = code.parts[0], (as_value(which), *environment)
-            child = node.children[which] = self._run((part, select(environment), given, frame))
+            child = node.children[which] = self._run(node.start_of(which))
         return child
+
+    def distances(self, start: Configuration) -> Distances:
+        """The comparisons that are made from a configuration up to the next node."""
+        found: Distances = {}
+        self._primitives.distances = found
+        try:
+            self._run(start)
+        finally:
+            self._primitives.distances = None
+        return found
 
     def arm(self, node: Branch, taken: bool) -> tuple[Tree, bool]:
         """The tree where the condition is `taken`, and whether a recursive call is made on the way to it."""
         if taken not in node.outcomes:
-            before = self.approach.recursions
-            node.outcomes[taken] = self._run(node.arms[taken]), self.approach.recursions > before
+            before = self.recursions
+            node.outcomes[taken] = self._run(node.start_of(taken)), self.recursions > before
         return node.outcomes[taken]
 
     def _run(self, start: Configuration) -> Tree:
@@ -94,7 +99,7 @@ class Machine:
         return outcome
 
     def _steps(self, code: Code, environment: Environment, given: Any, frame: Frame | None) -> Tree:
-        approach, primitives = self.approach, self._primitives
+        primitives = self._primitives
         calls, next_mark, mark = 0, 1, None
         symbolic_at_start = primitives.symbolic_steps
         while True:
@@ -128,8 +133,7 @@ class Machine:
                 if here == mark:
                     return self._divergence
                 calls += 1
-                approach.recursions += 1
-                approach.frame = frame
+                self.recursions += 1
                 if calls == next_mark:
                     next_mark, mark = 2 * calls, here
                 if calls % 128 == 0 and (stall := self._limit(calls, primitives.symbolic_steps - symbolic_at_start)):
@@ -152,7 +156,8 @@ class Machine:
                 if type(subject) is not int:
                     return self._split_natural(subject, (code, environment, given, frame))
                 if subject:
-                    approach.note(code, subject)
+                    if primitives.distances is not None:
+                        primitives.distances[code] = subject
                     code, select = code.parts[1]
                     environment = select((subject - 1, *environment))
                     continue

@@ -10,7 +10,7 @@ from qlogic.core.terms import Value
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Code, Environment, Recipe, selector
-from qlogic.unfold.progress import Approach
+from qlogic.unfold.progress import Distances
 from qlogic.unfold.quantities import combine
 from qlogic.unfold.values import Closure, Tagged, as_expression, as_value
 
@@ -48,13 +48,14 @@ _COMPARISONS: dict[str, Callable[[int, int], bool]] = {
 class Primitives:
     """`closed` gives the value of a closed term."""
 
-    def __init__(self, context: Context, approach: Approach, closed: Callable[[Value], Any]) -> None:
+    def __init__(self, context: Context, closed: Callable[[Value], Any]) -> None:
         self._context = context
-        self._approach = approach
         self._closed = closed
         self._closures: dict[tuple[Code, Environment], Closure] = {}
         self._defined: dict[Any, Any] = {}
         self.symbolic_steps = 0
+        # Where comparisons are recorded, while someone wants to know.
+        self.distances: Distances | None = None
 
     def closure(self, code: Code, environment: Environment) -> Closure:
         key = (code, environment)
@@ -94,7 +95,7 @@ class Primitives:
         return self._defined[shared]
 
     def _primitive(self, name: str, left: Evaluator, right: Evaluator) -> Evaluator:
-        context, note = self._context, self._approach.note
+        context = self._context
         if name in ("and", "or"):
             join = context.both if name == "and" else context.either
             return lambda environment: join(left(environment), right(environment))
@@ -107,7 +108,8 @@ class Primitives:
         def comparison(environment: Environment) -> Any:
             a, b = left(environment), right(environment)
             if type(a) is int and type(b) is int:
-                note(left, abs(a - b))
+                if self.distances is not None:
+                    self.distances[comparison] = abs(a - b)
                 return context.true if known(a, b) else context.false
             return self._symbolic(name, a, b)
 

@@ -1,42 +1,40 @@
 """A guess at whether an exploration will end. It decides how long to go on, and never a verdict.
 
-A loop that ends does so at a comparison, so it is worth following while some comparison comes closer to turning.
-One that does not end has some number, stack or closure that keeps growing.
+A loop that ends does so at a comparison, so a path is worth following while some comparison on it comes closer to
+turning. A loop that does not end has some number, stack or closure that keeps growing.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from typing import Any
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, TypeAlias
 
 from qlogic.core.numbers import Infinity
 from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.unfold.values import Closure, Frame
 
+# For some comparisons of known naturals, by their place in the code, how far apart the two were.
+Distances: TypeAlias = dict[Hashable, int]
+
 # A comparison further than this from turning will not turn within the limits.
 _HORIZON = 2_000_000
+# A comparison that recedes more often than this belongs to an inner loop, or to a walk.
+_RESTARTS = 4
 
 
-class Approach:
-    """Counts recursive calls, and the times that a comparison came closer than ever before."""
-
-    def __init__(self) -> None:
-        self.recursions = 0
-        self.nearings = 0
-        self.frame: Frame | None = None
-        self._nearest: dict[Hashable, int] = {}
-
-    def note(self, site: Hashable, distance: int) -> None:
-        if 0 < distance < _HORIZON:
-            # A loop may be run again under another frame, or may push a frame in each round.
-            for key in (site, (site, self.frame)):
-                nearest = self._nearest.setdefault(key, distance)
-                if distance < nearest:
-                    self._nearest[key] = distance
-                    self.nearings += 1
-
-    def restart(self) -> None:
-        self._nearest.clear()
+def nears_an_end(steps: Sequence[Distances]) -> bool:
+    """Whether some comparison came closer to turning in the later half of a path, and seldom receded."""
+    latest: Distances = {}
+    restarts: dict[Hashable, int] = {}
+    nearing = set()
+    for position, distances in enumerate(steps):
+        for site, distance in distances.items():
+            before = latest.setdefault(site, distance)
+            restarts[site] = restarts.get(site, 0) + (distance > before)
+            if distance < min(before, _HORIZON) and 2 * position >= len(steps):
+                nearing.add(site)
+        latest.update(distances)
+    return any(restarts[site] <= _RESTARTS for site in nearing)
 
 
 class Growth:

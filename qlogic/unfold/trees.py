@@ -9,7 +9,7 @@ from qlogic.core.types import FunctionType, ProducerType, ProductType, ValueType
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Code, Environment
 from qlogic.unfold.quantities import Fault
-from qlogic.unfold.values import Frame, Given, Opaque
+from qlogic.unfold.values import Frame, Given, Opaque, as_value
 
 Configuration: TypeAlias = tuple[Code, Environment, Given, Frame | None]
 
@@ -56,6 +56,14 @@ class Operation:
         self.configuration = configuration
         self.children: dict[int | Expr, Tree] = {}
 
+    def start_of(self, which: int | Expr) -> Configuration:
+        code, environment, given, frame = self.configuration
+        if isinstance(which, int):
+            part, select = code.parts[which]
+            return part, select(environment), given, frame
+        part, select = code.parts[0]
+        return part, select((as_value(which), *environment)), given, frame
+
 
 class Branch:
     """A choice by a symbolic condition. It is no part of any effect tree: each valuation takes one arm."""
@@ -67,6 +75,9 @@ class Branch:
         self.configuration = configuration
         self.arms = arms
         self.outcomes: dict[bool, tuple[Tree, bool]] = {}
+
+    def start_of(self, which: int | Expr) -> Configuration:
+        return self.arms[which == 1]
 
 
 class Stuck:
