@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TypeAlias
 
 from qlogic.core.diagnostics import Span
 from qlogic.core.modalities import Modality
-from qlogic.core.nodes import Node, Scope
+from qlogic.core.nodes import Node, Scope, syntax
 from qlogic.core.quantities import Quantity
 from qlogic.core.terms import Value
 from qlogic.core.types import Sort
 
 
-@dataclass(frozen=True)
+@syntax
 class Equals(Node):
     """`{n}`: top at that natural, bottom at any other."""
 
@@ -21,7 +21,7 @@ class Equals(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Graded(Node):
     """`{n => e}`."""
 
@@ -29,20 +29,20 @@ class Graded(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Forced(Node):
     """`thunk(φ)`."""
 
     body: Formula
 
 
-@dataclass(frozen=True)
+@syntax
 class Tagged(Node):
     tag: str
     body: Formula
 
 
-@dataclass(frozen=True)
+@syntax
 class Component(Node):
     """`fst(φ)` at position 0, `snd(φ)` at position 1."""
 
@@ -50,7 +50,7 @@ class Component(Node):
     body: Formula
 
 
-@dataclass(frozen=True)
+@syntax
 class Applied(Node):
     """`[V] φ`."""
 
@@ -58,7 +58,7 @@ class Applied(Node):
     body: Formula
 
 
-@dataclass(frozen=True)
+@syntax
 class Projected(Node):
     """`[@tag] φ`."""
 
@@ -66,7 +66,7 @@ class Projected(Node):
     body: Formula
 
 
-@dataclass(frozen=True)
+@syntax
 class Modal(Node):
     modality: Modality
     arguments: tuple[Quantity, ...]
@@ -74,7 +74,7 @@ class Modal(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Junction(Node):
     """The join (`\\/`) or else the meet (`/\\`) of two or more formulas."""
 
@@ -82,7 +82,7 @@ class Junction(Node):
     parts: tuple[Formula, ...]
 
 
-@dataclass(frozen=True)
+@syntax
 class Quantified(Node):
     """The join (`sup`) or else the meet (`inf`) over all members of a static sort."""
 
@@ -91,18 +91,18 @@ class Quantified(Node):
     scope: Scope[Formula]
 
 
-@dataclass(frozen=True)
+@syntax
 class Negated(Node):
     body: Formula
 
 
-@dataclass(frozen=True)
+@syntax
 class Const(Node):
     degree: Quantity
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Step(Node):
     """Top if the body's degree is at least as true as the threshold at every state, and else bottom."""
 
@@ -111,7 +111,7 @@ class Step(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Weighted(Node):
     """`sum(φ, w: state[l := v, ..], ..)`: the sum of w times φ's degree at that state, the same at every state.
 

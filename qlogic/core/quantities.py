@@ -7,11 +7,11 @@ a Boolean exactly where its scale is `bool`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from qlogic.core.diagnostics import Span
-from qlogic.core.nodes import Node
+from qlogic.core.nodes import Node, syntax
 from qlogic.core.numbers import Number
 from qlogic.core.types import Label
 
@@ -23,14 +23,14 @@ Comparator: TypeAlias = Literal["==", "!=", "<", "<=", ">", ">="]
 Connective: TypeAlias = Literal["and", "or"]
 
 
-@dataclass(frozen=True)
+@syntax
 class Constant(Node):
     """A number, a Python `bool` or a label."""
 
     value: Number | Label
 
 
-@dataclass(frozen=True)
+@syntax
 class Parameter(Node):
     """A static variable, or a program variable of type `nat` or `bool`."""
 
@@ -40,7 +40,7 @@ class Parameter(Node):
         return frozenset((self.name,))
 
 
-@dataclass(frozen=True)
+@syntax
 class Binary(Node):
     """Arithmetic is over the extended reals. `%` takes whole numbers, and like `/` is undefined at 0.
 
@@ -54,14 +54,14 @@ class Binary(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Not(Node):
     """Boolean negation."""
 
     operand: Quantity
 
 
-@dataclass(frozen=True)
+@syntax
 class Reciprocal(Node):
     """`not` on `reward` and `cost`: 1/a, with 0 and ∞ swapped. It is undefined below 0."""
 
@@ -69,21 +69,21 @@ class Reciprocal(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Conditional(Node):
     condition: Quantity
     then: Quantity
     otherwise: Quantity
 
 
-@dataclass(frozen=True)
+@syntax
 class Content(Node):
     """`state[location]`."""
 
     location: Quantity
 
 
-@dataclass(frozen=True)
+@syntax
 class At(Node):
     """`body at state[location := value, ..]`. All are read in the current state, then written from left to right."""
 
@@ -92,7 +92,7 @@ class At(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Table(Node):
     """A function literal. Keys are distinct constants. Entries are read at the state where the function is applied."""
 
@@ -100,7 +100,7 @@ class Table(Node):
     default: Quantity
 
 
-@dataclass(frozen=True)
+@syntax
 class Lookup(Node):
     """A function parameter applied to an argument."""
 
@@ -109,12 +109,12 @@ class Lookup(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class LeafValue(Node):
     """In a `return` rule, the truth value at the leaf, read at the current state."""
 
 
-@dataclass(frozen=True)
+@syntax
 class Call(Node):
     """A modality's value at a subtree, read at the current state. A bare child `x` calls the rule's own modality.
 

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Final, TypeAlias
 
 from qlogic.core.diagnostics import Span
 from qlogic.core.modalities import Operator
-from qlogic.core.nodes import Node, Scope
+from qlogic.core.nodes import Node, Scope, syntax
 from qlogic.core.quantities import Arithmetic, Comparator, Connective, Quantity
 from qlogic.core.types import ValueType
 
 
-@dataclass(frozen=True)
+@syntax
 class Variable(Node):
     name: str
 
@@ -20,17 +20,17 @@ class Variable(Node):
         return frozenset((self.name,))
 
 
-@dataclass(frozen=True)
+@syntax
 class Unit(Node):
     pass
 
 
-@dataclass(frozen=True)
+@syntax
 class Numeral(Node):
     value: int
 
 
-@dataclass(frozen=True)
+@syntax
 class Primitive(Node):
     """An operation on values. On `nat`, 2 - 3 = 0, x / 0 = 0 and x % 0 = x.
 
@@ -42,63 +42,63 @@ class Primitive(Node):
     right: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Negation(Node):
     operand: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Pair(Node):
     first: Value
     second: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Inject(Node):
     tag: str
     payload: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Thunk(Node):
     body: Computation
 
 
-@dataclass(frozen=True)
+@syntax
 class Return(Node):
     value: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class To(Node):
     first: Computation
     rest: Scope[Computation]
 
 
-@dataclass(frozen=True)
+@syntax
 class Let(Node):
     value: Value
     rest: Scope[Computation]
 
 
-@dataclass(frozen=True)
+@syntax
 class Force(Node):
     thunk: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Function(Node):
     argument: ValueType
     scope: Scope[Computation]
 
 
-@dataclass(frozen=True)
+@syntax
 class Apply(Node):
     function: Computation
     argument: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Fix(Node):
     """`name` is that of the `def rec` this came from, if any, so that it prints in the user's words."""
 
@@ -106,32 +106,32 @@ class Fix(Node):
     name: str | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class Diverge(Node):
     pass
 
 
-@dataclass(frozen=True)
+@syntax
 class Record(Node):
     """Fields are sorted by tag."""
 
     entries: tuple[tuple[str, Computation], ...]
 
 
-@dataclass(frozen=True)
+@syntax
 class Project(Node):
     record: Computation
     tag: str
 
 
-@dataclass(frozen=True)
+@syntax
 class MatchNat(Node):
     subject: Value
     zero: Computation
     successor: Scope[Computation]
 
 
-@dataclass(frozen=True)
+@syntax
 class MatchSum(Node):
     """One arm for each tag, sorted by tag, each binding one name. `if` is a match on `false` and `true`."""
 
@@ -139,13 +139,13 @@ class MatchSum(Node):
     arms: tuple[tuple[str, Scope[Computation]], ...]
 
 
-@dataclass(frozen=True)
+@syntax
 class MatchPair(Node):
     subject: Value
     scope: Scope[Computation]
 
 
-@dataclass(frozen=True)
+@syntax
 class Perform(Node):
     """An effect operator. An α^N operator has one branch, which binds one name; other branches bind none."""
 
@@ -156,7 +156,7 @@ class Perform(Node):
     span: Span | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@syntax
 class DefinedValue(Node):
     """A use of a `def`: its closed body, which all uses share, under the user's name."""
 
@@ -164,7 +164,7 @@ class DefinedValue(Node):
     body: Value
 
 
-@dataclass(frozen=True)
+@syntax
 class Defined(Node):
     """Like `DefinedValue`, for a computation."""
 
