@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from math import prod
 
 from qlogic.core.numbers import INFINITY, MINUS_INFINITY, Infinity, Rational, divide
@@ -30,6 +30,7 @@ def terms_of(node: Expr) -> tuple[Rational, dict[Expr, Rational]]:
 class Arithmetic(Logic):
     def __init__(self) -> None:
         super().__init__()
+        self._sum_bounds: dict[Hashable, Bounds] = {}
         self.zero = self.constant(0)
         self.one = self.constant(1)
         self.infinity = self.constant(INFINITY)
@@ -48,7 +49,7 @@ class Arithmetic(Logic):
         """`offset + Σ weight · term`. Only terms that are sums of at most `opened` operands are opened up."""
         weights: dict[Expr, Rational] = {}
         for term, weight in terms:
-            if weight == 0:
+            if not weight:
                 continue
             if not term.bounds.finite and weight < 0:
                 term, weight = self._negative(term), -weight
@@ -62,7 +63,7 @@ class Arithmetic(Logic):
                     weights[operand] = weights.get(operand, 0) + weight * factor
             else:
                 weights[term] = weights[term] + weight if term in weights else weight
-        operands = tuple(sorted([term for term, weight in weights.items() if weight != 0], key=serial_of))
+        operands = tuple(sorted([term for term, weight in weights.items() if weight], key=serial_of))
         if not operands:
             return self.constant(offset)
         factors = tuple([weights[operand] for operand in operands])
@@ -73,14 +74,14 @@ class Arithmetic(Logic):
             if lifted:
                 return lifted
         # Hashing a fraction is slow, and hashing its two integers is not.
-        key = (operands, offset.as_integer_ratio(), *[factor.as_integer_ratio() for factor in factors])
-        return self._nodes.get(key) or self._add(
-            key,
-            "sum",
-            operands,
-            (offset, factors),
-            "number",
-            bounds.of_sum(offset, factors, [operand.bounds for operand in operands]),
+        shape = (offset.as_integer_ratio(), *[factor.as_integer_ratio() for factor in factors])
+        if known := self._nodes.get((operands, shape)):
+            return known
+        ranges = tuple([operand.bounds for operand in operands])
+        if (shape, ranges) not in self._sum_bounds:
+            self._sum_bounds[shape, ranges] = bounds.of_sum(offset, factors, ranges)
+        return self._add(
+            (operands, shape), "sum", operands, (offset, factors), "number", self._sum_bounds[shape, ranges]
         )
 
     def _negative(self, operand: Expr) -> Expr:
@@ -177,7 +178,7 @@ class Arithmetic(Logic):
         operation: Operation = "max" if largest else "min"
         merged: set[Expr] = set()
         for operand in operands:
-            if operand.operation == operation and len(operand.operands) <= MERGED_OPERANDS:
+            if operand.operation == operation and _is_shallow(operand):
                 merged.update(operand.operands)
             else:
                 merged.add(operand)
@@ -250,6 +251,14 @@ class Arithmetic(Logic):
 
     def is_finite(self, operand: Expr) -> Expr:
         return self.both(self.less(operand, self.infinity), self.less(self.constant(MINUS_INFINITY), operand))
+
+
+def _is_shallow(extremum: Expr) -> bool:
+    """Merging any other into its parent would hide the levels of a graph, which sweeping needs."""
+    parts = extremum.operands
+    return len(parts) <= MERGED_OPERANDS and (
+        extremum.bounds.whole or all(each.operation in ("apply", "constant") for each in parts)
+    )
 
 
 def _over(dividend: Rational, divisor: Rational) -> Rational:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 
-from qlogic.core.numbers import INFINITY, MINUS_INFINITY, Infinity, Number, Rational, divide
+from qlogic.core.numbers import INFINITY, MINUS_INFINITY, Infinity, Number, Rational, divide, whole_if_possible
 from qlogic.smt.expressions import Bounds
 
 
@@ -29,7 +30,11 @@ def of_sum(offset: Rational, weights: Sequence[Rational], operands: Sequence[Bou
         high = total_sum(high, weight if most == 1 else most * weight)
         finite = finite and operand.finite
         whole = whole and operand.whole and weight.denominator == 1
-    return Bounds(low, high, finite, whole)
+    return Bounds(_plain(low), _plain(high), finite, whole)
+
+
+def _plain(number: Number) -> Number:
+    return whole_if_possible(number) if isinstance(number, Fraction) else number
 
 
 def of_product(left: Bounds, right: Bounds) -> Bounds:

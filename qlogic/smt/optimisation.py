@@ -13,7 +13,7 @@ from qlogic.smt.expressions import Expr, unknowns
 from qlogic.smt.models import Model
 from qlogic.smt.solver import Solver
 
-_ROUNDS = 48
+_ROUNDS = 24
 _SECONDS = 2.0
 
 
@@ -45,7 +45,7 @@ def supremum(solver: Solver, body: Expr) -> Supremum:
             if best[value] == high or not (better := reaching(best[value], strictly=True)):
                 return Supremum(best[value], best[value], best)
             best = better
-            if round_ % 8 == 7 and _approached(solver, body, high):
+            if round_ % 12 == 3 and _approached(solver, body, high):
                 return Supremum(high, high, best)
             if best[value] < high:
                 middle = _between(best[value], high, balanced=round_ % 2 == 1)

@@ -67,6 +67,8 @@ class Template:
                 self.steps.append(node)
 
     def fill(self, values: Sequence[Expr]) -> Expr:
+        if self.body.operation == "constant":
+            return self.body
         done = dict(zip(self.holes, values, strict=True))
         for node in self.steps:
             done[node] = rebuild(self._context, node, [done.get(operand, operand) for operand in node.operands])
@@ -79,9 +81,22 @@ def replace(context: Context, body: Expr, values: Mapping[Expr, Expr]) -> Expr:
 
 
 def flatten(context: Context, root: Expr) -> Expr:
-    """A sum of sums as one sum. Each weight is pushed down once, so the cost is linear in the shared nodes."""
-    if root.operation != "sum":
-        return root
+    """A sum of sums as one sum, and so for joins and meets. The cost is linear in the shared nodes."""
+    if root.operation in ("min", "max", "and", "or"):
+        nested, seen = [root], {root}
+        for node in nested:
+            if node.operation == root.operation:
+                nested += [operand for operand in node.operands if operand not in seen]
+                seen.update(node.operands)
+        leaves = [node for node in nested if node.operation != root.operation]
+        # Anything deeper keeps its levels, which sweeping needs.
+        return (
+            rebuild(context, root, leaves) if all(each.operation in ("apply", "constant") for each in leaves) else root
+        )
+    return _flat_sum(context, root) if root.operation == "sum" else root
+
+
+def _flat_sum(context: Context, root: Expr) -> Expr:
     offset: Rational = 0
     weights: dict[Expr, Rational] = {root: 1}
     pending = [(-root.serial, root)]

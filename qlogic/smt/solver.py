@@ -15,7 +15,7 @@ from qlogic.smt.expressions import Expr, Scalar, Symbol, subexpressions
 from qlogic.smt.models import Model, simple_members
 from qlogic.smt.polynomials import without_identities
 from qlogic.smt.ranking import characterise
-from qlogic.smt.sampling import sample
+from qlogic.smt.sampling import sample, spikes
 from qlogic.smt.scripts import Script
 from qlogic.smt.shrinking import shrink
 from qlogic.smt.sweeping import Sweeper, is_choice
@@ -73,6 +73,9 @@ class Solver:
             samples.append(model)
             if number == 0 and operations & {"product", "if"} and without_identities(context, nodes) is context.false:
                 return None
+        for model in spikes(context, nodes) if large else ():
+            if model.satisfies(goal, nodes):
+                return model
         if seconds == 0:
             raise UndecidedError("no sample is a counterexample")
         swept = goal

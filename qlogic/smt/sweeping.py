@@ -7,6 +7,9 @@ values the nodes a few levels below them take within their bounds, so the result
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import reduce
+from itertools import count
+from operator import or_
 
 from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic
@@ -18,7 +21,7 @@ from qlogic.smt.rewriting import rebuild
 _CONE_SIZES = (2, 3, 4, 6, 9, 14, 24)
 _RIVALS = 3
 _CLOSED = ("apply", "solution", "equal", "at most")
-# Local proofs that may fail in the solver before sweeping gives up.
+# After this many shapes of cone have failed, none is tried that is larger than all that have succeeded.
 _FAILURES = 60
 
 
@@ -36,19 +39,26 @@ class Sweeper:
         # The same stand-ins serve every cone, so cones of one shape make one query.
         self._stand_ins: dict[tuple[Domain, int], Expr] = {}
         self._proved: dict[Expr, bool] = {}
+        self._heights: dict[Expr, int] = {}
         self._failures = 0
+        self._largest_useful = 0
 
     def sweep(self, nodes: Sequence[Expr], samples: Sequence[Model]) -> Expr:
         """The last of the nodes, with equal ones merged. The samples have evaluated all of them."""
         merged: dict[Expr, Expr] = {}
         classes: dict[Hashable, list[Expr]] = {}
+        # The unknowns that each node reads, as bits. Equal nodes nearly always read the same ones.
+        reads: dict[Expr, int] = {}
+        bits = count()
         for node in nodes:
             self._context.deadline.check()
+            own = 1 << next(bits) if node.operation == "apply" else 0
+            reads[node] = own or reduce(or_, [reads[operand] for operand in node.operands], 0)
             operands = [merged[operand] for operand in node.operands]
             unchanged = node.operation == "apply" or operands == list(node.operands)
             new = merged[node] = node if unchanged else rebuild(self._context, node, operands)
             if (node.kind == "number" and not node.bounds.whole) or is_choice(node):
-                rivals = classes.setdefault((node.kind, *[_fingerprint(sample[node]) for sample in samples]), [])
+                rivals = classes.setdefault((reads[node], *[_fingerprint(sample[node]) for sample in samples]), [])
                 if new not in rivals:
                     twin = next((rival for rival in rivals[: -_RIVALS - 1 : -1] if self._equal(new, rival)), None)
                     if twin is None:
@@ -59,25 +69,32 @@ class Sweeper:
 
     def _equal(self, left: Expr, right: Expr) -> bool:
         inside: list[Expr] = []
-        frontier = dict.fromkeys((left, right))
-        while len(inside) < _CONE_SIZES[-1] and self._failures < _FAILURES:
+        # The sides that reach each node, as bits. One that both reach is likely to be where the cone should end.
+        frontier = {left: 1, right: 2}
+        while len(inside) < (_CONE_SIZES[-1] if self._failures < _FAILURES else self._largest_useful):
             openable = [node for node in frontier if node.operands and node.operation not in _CLOSED]
             if openable:
-                node = max(openable, key=serial_of)
-                del frontier[node]
+                node = max(openable, key=lambda each: (frontier[each] != 3, self._height(each), each.serial))
+                sides = frontier.pop(node)
                 inside.append(node)
-                frontier.update(dict.fromkeys(node.operands))
+                frontier.update({each: frontier.get(each, 0) | sides for each in node.operands if each not in inside})
             if (len(inside) in _CONE_SIZES or not openable) and self._locally_equal(
                 left, right, inside, list(frontier)
             ):
+                self._largest_useful = max(self._largest_useful, len(inside))
                 return True
             if not openable:
                 break
         return False
 
+    def _height(self, node: Expr) -> int:
+        if node not in self._heights:
+            self._heights[node] = 1 + max(map(self._height, node.operands), default=0)
+        return self._heights[node]
+
     def _locally_equal(self, left: Expr, right: Expr, inside: list[Expr], frontier: list[Expr]) -> bool:
         local = {node: self._stand_in(node, position) for position, node in enumerate(frontier)}
-        for node in reversed(inside):
+        for node in sorted(inside, key=serial_of):
             local[node] = rebuild(self._context, node, [local[operand] for operand in node.operands])
         claim = self._context.equal(local[left], local[right])
         if claim not in self._proved:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, Literal, TypeAlias
 
 from qlogic.core import terms as t
-from qlogic.core.nodes import Node, Scope
+from qlogic.core.nodes import Node, Scope, syntax
 from qlogic.core.substitution import substitute
 from qlogic.smt.expressions import Symbol
 
@@ -21,7 +20,7 @@ Instruction: TypeAlias = Literal[
 Recipe: TypeAlias = tuple[Any, ...]
 
 
-@dataclass(frozen=True)
+@syntax
 class Pick(Node):
     """A computation in a program template: it binds the value of an unknown function at some variables."""
 
@@ -135,7 +134,7 @@ class Compiler:
                 return "variable", names.setdefault(name, len(names))
             case t.Unit():
                 return ("unit",)
-            case t.Numeral(number):
+            case t.Numeral(number) | t.DefinedValue(_, t.Numeral(number)):
                 return "numeral", number
             case t.Primitive(operator, left, right):
                 return "primitive", operator, self.recipe(left, names), self.recipe(right, names)

@@ -138,7 +138,12 @@ class Machine:
                     next_mark, mark = 2 * calls, here
                 if calls % 128 == 0 and (stall := self._limit(calls, primitives.symbolic_steps - symbolic_at_start)):
                     return stall
-                given = (primitives.closure(code, environment), given)
+                itself = primitives.closure(code, environment)
+                code, select = code.parts[0]
+                if code.instruction != "function":
+                    environment, given = select(environment), (itself, given)
+                    continue
+                environment = (itself, *select(environment))
             elif instruction == "return":
                 result = code.evaluate(environment)
                 if frame is None:
