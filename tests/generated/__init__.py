@@ -1,0 +1,1 @@
+"""Generated programs, modalities and expressions, checked against the reference semantics."""

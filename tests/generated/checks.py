@@ -1,0 +1,167 @@
+"""The properties. Each takes a `Case`, fails by an exception, and returns how the case came out."""
+
+from contextlib import suppress
+from fractions import Fraction
+from functools import partial
+from random import Random
+
+from qlogic.core.claims import Comparison
+from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
+from qlogic.core.numbers import whole_if_possible
+from qlogic.core.options import Deadline, Options
+from qlogic.core.quantities import Constant
+from qlogic.core.spaces import Range
+from qlogic.core.verdicts import Verdict, Witness
+from qlogic.prove.session import Session
+from qlogic.reference.quantities import evaluate
+from qlogic.reference.replay import replay
+from qlogic.reference.satisfaction import degree
+from qlogic.reference.stores import canonical
+from qlogic.solve.oracle import solve
+from qlogic.syntax.printing import show_closed, show_formula, show_number, show_quantity, show_term
+
+from .formulas import MEMBERS, Formulas
+from .programs import STATIC_SORTS, Programs, is_computation, show
+from .worlds import load
+
+FULL = Options(depth=3, timeout=1.5)
+BOUNDED = FULL._replace(bounded=True)
+PROBES = 6
+REFERENCE_SECONDS = 0.5
+
+
+def _law(case):
+    return load(repr(case)).laws[0]
+
+
+def _state(random, law):
+    places = [label for label in law.labels if label.sort.name == "Loc"] if law.theory.space.stateful else []
+    return canonical((label, random.choice([0, 1, 2, 3])) for label in places)
+
+
+def _static(random, sort, law):
+    text = random.choice(MEMBERS[sort])
+    return Constant(
+        next(each for each in law.labels if each.name == text) if sort == "Loc" else whole_if_possible(Fraction(text))
+    )
+
+
+def _witnesses(case):
+    """The law, and random closed bindings, formulas and states at which it might fail."""
+    random, text = Random(repr(case)), repr(case)
+    programs, formulas = Programs(random, case.world), Formulas(random, case.world, negation="\n  == " in case.claim)
+    for probe in range(PROBES):
+        text += f"eval probe{probe}: (diverge : {show(case.type)}) |= {formulas.formula(case.type)}\n"
+        for name, type_ in case.binders:
+            if type_ not in STATIC_SORTS:
+                term = random.choice(MEMBERS[type_]) if type_ in MEMBERS else programs.term(type_, (), 2)
+                text += f"def {name}_{probe} = ({term} : {show(type_)})\n"
+    module = load(text)
+    law, *probes = module.laws
+    for number, probe in enumerate(probes):
+        bindings = tuple(
+            (
+                name,
+                _static(random, type_, law) if type_ in STATIC_SORTS else module.definitions[f"{name}_{number}"].term,
+            )
+            for name, type_ in case.binders
+        )
+        # Unrolling needs no solver of loops, which the engine and the reference share.
+        yield law, Witness(bindings, probe.claim.formula, _state(random, law), depth=6, loops=number % 3 != 2), text
+
+
+def assert_no_counterexample(case):
+    for law, witness, text in _witnesses(case):
+        deadline = Deadline(REFERENCE_SECONDS)
+        try:
+            outcome = replay(law, witness, partial(solve, deadline=deadline), deadline)
+        except (OutOfTimeError, UndecidedError):
+            return
+        assert not isinstance(outcome, Verdict), (
+            f"proved, but the reference refutes it:\n{text}{outcome.refutation[:3]}"
+        )
+        assert outcome.left is not None or "`where`" in outcome.reason, outcome.reason
+
+
+def proof_has_no_counterexample(case):
+    verdict = Session().decide(_law(case), FULL)
+    if verdict.status == "proved":
+        assert_no_counterexample(case)
+    return verdict.status
+
+
+def truth_is_not_refuted(case):
+    status = Session().decide(_law(case), FULL).status
+    assert status != "refuted"
+    return status
+
+
+def modes_agree(case):
+    law, session = _law(case), Session()
+    depth = FULL.depth if law.theory else 2
+    full, bounded = (session.decide(law, each._replace(depth=depth)).status for each in (FULL, BOUNDED))
+    assert {full, bounded} != {"proved", "refuted"}, f"{full} in full, and {bounded} with --bounded"
+    if law.theory and "proved" in (full, bounded):
+        assert_no_counterexample(case)
+    return full
+
+
+def _reference_degree(law, state, loops):
+    deadline = Deadline(REFERENCE_SECONDS)
+    oracle = partial(solve, deadline=deadline)
+    claim, space = law.claim, law.theory.space
+    return degree(claim.term, claim.formula, space, state, depth=7, loops=loops, oracle=oracle, deadline=deadline)
+
+
+def value_is_the_references(case):
+    law, random = _law(case), Random(repr(case))
+    verdict = Session().decide(law, FULL)
+    if verdict.value is None:
+        return verdict.status
+    for state in dict.fromkeys(_state(random, law) for _ in range(3)):
+        found = Range(*(evaluate(end, {}, state) for end in verdict.value))
+        assert found.exact if verdict.status == "proved" else found.low <= found.high
+        for loops in (True, False):
+            with suppress(OutOfTimeError, UndecidedError):
+                wanted = _reference_degree(law, state, loops)
+                assert found.low <= wanted.high and wanted.low <= found.high, f"{found}, not {wanted}, at {state}"
+    return verdict.status
+
+
+def open_value_is_the_references(case):
+    """The engine keeps the binders and the state symbolic, and `where` and the bound pin them to one valuation."""
+    law, witness, _ = next(_witnesses(case._replace(where="")))
+    deadline = Deadline(REFERENCE_SECONDS)
+    try:
+        outcome = replay(law, witness, partial(solve, deadline=deadline), deadline)
+    except (OutOfTimeError, UndecidedError):
+        return "unknown"
+    wanted, scale = (outcome.refutation if isinstance(outcome, Verdict) else outcome).left, law.theory.space.scale
+    pins = [
+        f"{name} == {(show_quantity if isinstance(each, Constant) else show_term)(each)}"
+        for name, each in witness.bindings
+    ]
+    contents = {label.name: content for label, content in witness.state}
+    there = (
+        " and ".join(f"state[{name}] == {contents.get(name, 0)}" for name in "lr") if case.world.stateful else "true"
+    )
+    judgement, statuses = case.claim[: case.claim.rindex(")") + 1], set()
+    for sign, bound, elsewhere in (("<=", wanted.high, scale.greatest), (">=", wanted.low, scale.least)):
+        claim = f"{judgement} {sign} (if {there} then {show_number(bound)} else {show_number(elsewhere)})"
+        statuses.add(truth_is_not_refuted(case._replace(claim=claim, where=" and ".join(pins))))
+    return max(statuses, key=["proved", "bounded", "unknown"].index)
+
+
+def printing_reads_back(case):
+    claim = _law(case).claim
+    if isinstance(claim, Comparison):
+        text = f"{show_closed(claim.left, claim.type)} {claim.relation} {show_closed(claim.right, claim.type)}"
+    else:
+        text = f"{show_closed(claim.term, claim.type)} |= {show_formula(claim.formula, _law(case).theory.space)}"
+    # In the core, a binder of computation type is a thunk.
+    binders = tuple((name, ("U", each) if is_computation(each) else each) for name, each in case.binders)
+    # One file, so that both laws speak of the same modalities.
+    again = repr(case._replace(claim=text, binders=binders)).removeprefix(case.world.text).replace(" it", " again", 1)
+    first, second = load(repr(case) + again).laws
+    assert first.claim == second.claim, text
+    return "same"
