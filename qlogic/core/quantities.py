@@ -8,7 +8,7 @@ a Boolean exactly where its scale is `bool`.
 from __future__ import annotations
 
 from dataclasses import field
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from qlogic.core.diagnostics import Span
 from qlogic.core.nodes import Node, syntax
@@ -28,6 +28,10 @@ class Constant(Node):
     """A number, a Python `bool` or a label."""
 
     value: Number | Label
+
+    def _key(self) -> tuple[Any, ...]:
+        # To Python, True is 1.
+        return bool if isinstance(self.value, bool) else Constant, self.value
 
 
 @syntax
