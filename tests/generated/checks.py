@@ -27,7 +27,7 @@ from .worlds import load
 FULL = Options(depth=3, timeout=1.5)
 BOUNDED = FULL._replace(bounded=True)
 PROBES = 6
-REFERENCE_SECONDS = 0.5
+REFERENCE_SECONDS = 2
 
 
 def _law(case):
@@ -106,11 +106,10 @@ def modes_agree(case):
     return full
 
 
-def _reference_degree(law, state, loops):
+def _reference_degree(law, term, state=(), *, loops, depth=7):
     deadline = Deadline(REFERENCE_SECONDS)
-    oracle = partial(solve, deadline=deadline)
-    claim, space = law.claim, law.theory.space
-    return degree(claim.term, claim.formula, space, state, depth=7, loops=loops, oracle=oracle, deadline=deadline)
+    oracle, formula, space = partial(solve, deadline=deadline), law.claim.formula, law.theory.space
+    return degree(term, formula, space, state, depth=depth, loops=loops, oracle=oracle, deadline=deadline)
 
 
 def value_is_the_references(case):
@@ -123,8 +122,26 @@ def value_is_the_references(case):
         assert found.exact if verdict.status == "proved" else found.low <= found.high
         for loops in (True, False):
             with suppress(OutOfTimeError, UndecidedError):
-                wanted = _reference_degree(law, state, loops)
-                assert found.low <= wanted.high and wanted.low <= found.high, f"{found}, not {wanted}, at {state}"
+                wanted = _reference_degree(law, law.claim.term, state, loops=loops)
+                assert found.low <= wanted.high and wanted.low <= found.high, (
+                    f"{found}, but the reference has {wanted} at {state}"
+                )
+    return verdict.status
+
+
+def limit_is_of_prunings(case):
+    """On `test(loop)` the reference gives only a range, so the degree is worked out from two of the loop's.
+
+    If a path to a result is longer than the loop has coins, it holds a cycle, and no pruning reaches the limit.
+    """
+    law = _law(case)
+    loop, bound = law.claim.term.branches[0].body, law.claim.formula.arguments[0].value
+    limit, pruned = (_reference_degree(law, loop, loops=loops, depth=10).low for loops in (True, False))
+    wanted = 1 if limit > bound or pruned >= bound else 0
+    verdict = Session().decide(law, FULL)
+    if verdict.value:
+        low, high = (evaluate(end, {}) for end in verdict.value)
+        assert low <= wanted <= high, f"{low}..{high}, but the reference's prunings give {wanted}"
     return verdict.status
 
 
@@ -143,7 +160,9 @@ def open_value_is_the_references(case):
     ]
     contents = {label.name: content for label, content in witness.state}
     there = (
-        " and ".join(f"state[{name}] == {contents.get(name, 0)}" for name in "lr") if case.world.stateful else "true"
+        " and ".join(f"state[{name}] == {contents.get(name, 0)}" for name in MEMBERS["Loc"])
+        if case.world.stateful
+        else "true"
     )
     judgement, statuses = case.claim[: case.claim.rindex(")") + 1], set()
     for sign, bound, elsewhere in (("<=", wanted.high, scale.greatest), (">=", wanted.low, scale.least)):

@@ -7,10 +7,19 @@ from hypothesis import strategies as st
 
 from .formulas import DEGREES, Formulas
 from .programs import CLAIM_TYPES, F_NAT, THUNK, Programs, show
-from .rewrites import mutated, rewritten
-from .worlds import World, any_world, exacting, invented
+from .rewrites import mutated, rewritten, with_a_write
+from .worlds import WITH_CHOICE, WITH_STORE, World, any_world, exacting, invented, shipped
 
-SCALARS = [("n", "nat"), ("n", "nat"), ("b", "bool"), ("p", "prob"), ("c", "real"), ("a", "Loc")]
+SCALARS = [
+    ("n", "nat"),
+    ("n", "nat"),
+    ("b", "bool"),
+    ("p", "prob"),
+    ("q", "prob"),
+    ("c", "real"),
+    ("a", "Loc"),
+    ("a2", "Loc"),
+]
 UNKNOWNS = [
     *[("m", F_NAT), ("m", F_NAT), ("m2", F_NAT), ("k", ("->", "nat", F_NAT)), ("t", THUNK)],
     *[("h", ("->", THUNK, F_NAT)), ("s", ("sum", "nat", THUNK)), ("g", ("F", THUNK))],
@@ -41,7 +50,7 @@ def strategy(make):
 def _binders(random, world, unknowns=True):
     needs = {"prob": "flip", "real": "cost", "Loc": "lookup"}
     scalars = [each for each in SCALARS if each[1] not in needs or needs[each[1]] in world.operators]
-    chosen = [random.choice(scalars) for _ in range(random.choice([0, 1, 2]))]
+    chosen = [random.choice(scalars) for _ in range(random.choice([0, 1, 2, 3]))]
     chosen += [random.choice(UNKNOWNS) for _ in range(random.choice([0, 0, 0, 1, 2]) if unknowns else 0)]
     return tuple(dict.fromkeys(chosen))
 
@@ -53,12 +62,12 @@ def _case(random, world, claim, type_, binders):
 
 
 def _program(random, maker, type_, binders):
-    make = random.choice([maker.computation, maker.computation, maker.effect, maker.loop, maker.automaton])
+    make = random.choice([maker.computation, maker.computation, maker.effect, maker.loop, maker.automaton, maker.chain])
     return make(type_, binders, random.choice([1, 2, 2, 3] if make == maker.computation else [1, 2]))
 
 
-def _comparison(random, change):
-    world, type_ = any_world(random), random.choice(CLAIM_TYPES)
+def _comparison(random, world, change):
+    type_ = random.choice(CLAIM_TYPES)
     maker, binders = Programs(random, world), _binders(random, world)
     left = _program(random, maker, type_, binders)
     claim = f"{left}\n  {random.choice(['==', '==', '<=', '>=', '<=>'])} {change(maker, left)}"
@@ -71,7 +80,7 @@ def true_comparison(random):
             term = rewritten(maker, term, effects=maker.world.lawful)
         return term
 
-    return _comparison(random, change)
+    return _comparison(random, any_world(random), change)
 
 
 def close_comparison(random):
@@ -80,7 +89,16 @@ def close_comparison(random):
             term = mutated(maker, term) if step == "m" else rewritten(maker, term, effects=True)
         return term
 
-    return _comparison(random, change)
+    return _comparison(random, any_world(random), change)
+
+
+def store_comparison(random):
+    """A write is added somewhere, so often the two sides differ only in their final states."""
+
+    def change(maker, term):
+        return rewritten(maker, with_a_write(maker, term), effects=True)
+
+    return _comparison(random, shipped(random.choice(WITH_STORE)), change)
 
 
 def _judgement(random, world, binders):
@@ -103,11 +121,20 @@ def evaluation(random):
     return Case(world, *_judgement(random, world, ()), kind="eval")
 
 
+def loop_evaluation(random):
+    """Loops with choices, which may have many fixed points. Those that count have infinitely many configurations."""
+    world = shipped(random.choice(WITH_CHOICE))
+    counting = random.choice([False, False, True])
+    loop = Programs(random, world).automaton(F_NAT, (), random.choice([1, 2, 3]), counting)
+    return Case(world, f"{loop} |= {Formulas(random, world, negation=True).formula(F_NAT, 0)}", F_NAT, kind="eval")
+
+
 def limit_evaluation(random):
-    """A loop below a test, under rules for which the least fixed point is not the degree."""
-    world = exacting(random)
-    loop = Programs(random, world).automaton(("F", "unit"), (), 1)
-    return Case(world, f"test({loop}) |= A(const({random.choice(['1', '1/2'])}))", ("F", "unit"), kind="eval")
+    """A loop of at most nine coins below a test, under rules for which the least fixed point is not the degree."""
+    world, type_ = exacting(random.choice(["prob", "reward"])), ("F", "unit")
+    loop = Programs(random, world).automaton(type_, (), random.choice([1, 2]))
+    bound, worth = random.choice([("1", "1"), ("1/2", "1/2"), ("1/2", "1"), ("1/3", "1/2")])
+    return Case(world, f"test({loop}) |= A[{bound}](const({worth}))", type_, kind="eval")
 
 
 def first_order_degree(random):

@@ -18,7 +18,6 @@ from qlogic.smt.expressions import TRUTH_BOUNDS
 from qlogic.smt.models import Model
 from qlogic.smt.scripts import Script
 
-
 _Z3 = Z3()
 HALF = Fraction(1, 2)
 VARIABLES = {

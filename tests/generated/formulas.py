@@ -13,7 +13,7 @@ MEMBERS = {
     "bool": ["false", "true"],
     "prob": ["0", "1", "1/2", "1/3", "7/8"],
     "real": ["0", "1", "1/2", "3"],
-    "Loc": ["l", "r"],
+    "Loc": ["l", "r", "other"],
 }
 
 
@@ -39,6 +39,7 @@ class Formulas:
             return self.formula(type_, size - 1, (*naturals, *bound))
 
         shapes = ["plain"] * 8 + ["\\/", "/\\", "step"] + ["not"] * self._negation + ["sup", "inf"] * self._quantifiers
+        shapes += ["sum"] * (self._world.stateful and self._world.scale != "bool")
         match self._pick(shapes) if size > 0 else "plain":
             case "plain":
                 return self._plain(type_, size, naturals)
@@ -46,6 +47,8 @@ class Formulas:
                 return f"not {smaller()}"
             case "step":
                 return f"step({smaller()}, {self.degree(naturals)})"
+            case "sum":
+                return f"sum({smaller()}, 1/2: state[l := 1], 1/3: state[l := 0, r := 2])"
             case "sup" | "inf" as word:
                 name = self._programs.fresh() + "'"
                 return f"{word}({name}: nat. {smaller(name)})"

@@ -188,22 +188,31 @@ class Programs:
                 return Term("?(?)", parts, type_, scope)
         return Term("?@a", (self.computation(("prod", type_, F_NAT), scope, size),), type_, scope)
 
+    def chain(self, type_, scope, size):
+        """Effects in a row, and then a use of their results: a short text with a large tree."""
+        if size == -2:
+            return self._end(type_, scope, 1)
+        name = self.fresh()
+        parts = self.effect(F_NAT, scope, 0), self.chain(type_, (*scope, (name, "nat")), size - 1)
+        return Term(f"? to {name}. ?", parts, type_, scope)
+
     def loop(self, type_, scope, size):
         name = self.fresh()
         body = self.effect(type_, (*scope, (name, ("U", type_))), size)
         return Term(f"fix(fun {name}: U {show(type_)}. ?)", (body,), type_, scope)
 
-    def automaton(self, type_, scope, size):
+    def automaton(self, type_, scope, size, counting=False):
         """Up to three states that call each other, and so a system of equations with several unknowns."""
         name, counter, function = self.fresh(), self.fresh(), ("->", "nat", type_)
         states = range(self.pick([1, 2, 3]))
+        targets = [*states, *[f"{counter} + 1"] * 3 * counting]
 
         def tree(depth):
             match self.pick(["end", "call", "call"] if depth == 0 else ["end", "call", *["effect"] * 6]):
                 case "end":
                     return self._end(type_, scope, 0)
                 case "call":
-                    return Term(f"force({name})({self.pick(states)})", (), type_, scope)
+                    return Term(f"force({name})({self.pick(targets)})", (), type_, scope)
             node = self.effect(type_, scope, 0)
             # Only the children of α^N operators have a larger scope, and some of them should read it.
             keep = [not is_computation(each.type) or (each.scope != scope and self.pick([0, 1])) for each in node.parts]

@@ -79,11 +79,34 @@ def _of_effects(maker, term):
         yield from [_like(term, f"{write[1]}(2, ?)", term)] * 3
 
 
+def _some_computation(maker, term):
+    return maker.pick([(path, part) for path, part in places(term) if is_computation(part.type)])
+
+
+def with_a_write(maker, term):
+    path, part = _some_computation(maker, term)
+    form = f"update[{maker.index('Loc', part.scope)}](?, ?)"
+    return replaced(term, path, _like(part, form, maker.value("nat", part.scope), part))
+
+
 def rewritten(maker, term, effects):
     """One step by a law of the language, or else, if `effects`, by an equation of the operators."""
-    path, part = maker.pick([(path, part) for path, part in places(term) if is_computation(part.type)])
+    path, part = _some_computation(maker, term)
     options = list(_of_effects(maker, part)) if effects and maker.pick([True, True, True, False]) else []
     return replaced(term, path, maker.pick(options or list(_same_tree(maker, part))))
+
+
+def _reordered(term):
+    """The first two steps of a sequence in the other order, if the second does not use the first's result."""
+    first = re.fullmatch(r"\? to (\w+)\. \?", term.form)
+    if not first or not re.fullmatch(r"\? to \w+\. \?", (rest := term.parts[1]).form):
+        return []
+    if re.search(rf"\b{first[1]}\b", str(rest.parts[0])):
+        return []
+    # The moved steps are closed up as text, since the scopes of their parts no longer hold.
+    return [
+        _like(term, str(_like(term, rest.form, rest.parts[0], _like(term, term.form, term.parts[0], rest.parts[1]))))
+    ]
 
 
 def mutated(maker, term):
@@ -99,8 +122,10 @@ def mutated(maker, term):
         changes += [_like(part, form, part) for name, form in forms.items() if name in operators]
         changes.append(_like(part, f"(diverge : {show(part.type)})"))
         changes.append(_like(part, "if ? then ? else ?", maker.value("bool", part.scope), part, other))
-        changes += [each for each in part.parts if (each.type, each.scope) == (part.type, part.scope)]
+        if not part.form.startswith("fix"):
+            changes += [each for each in part.parts if (each.type, each.scope) == (part.type, part.scope)]
         if re.fullmatch(r"(por|nor|flip\[[^?]*\])\(\?, \?\)", part.form):
             changes += [_like(part, f"{name}(?, ?)", *part.parts[::-1]) for name in ("por", "nor") if name in operators]
+        changes += _reordered(part) * 8
         options += [lambda: maker.pick(changes)] * 3
     return replaced(term, path, maker.pick(options)())

@@ -15,6 +15,8 @@ CONGRUENT = [
     *["R_may, R_must", "RG", "CE", "CG_may, CG_must", "E_err", "G_sum", "G_tensor", "May", "E_must", "Halts"],
     *["Done, Begins", "Above", "AtMost", "Takes", "Moves"],
 ]
+WITH_STORE = ["G", "G", "EG", "G_may, G_must", "G_tensor", "CG_may, CG_must"]
+WITH_CHOICE = ["E_may, E_must", "May, Must", "C_may, C_must", "R_may, R_must", "CE", "EG_may, EG_must"]
 
 
 class World(NamedTuple):
@@ -51,12 +53,10 @@ def any_shipped(random):
     return shipped(random.choice(CONGRUENT))
 
 
-def exacting(random):
-    """A test that a sequence of degrees may fail although their limit passes it."""
-    scale, bound = random.choice(["prob", "reward"]), random.choice(["1", "1/2"])
-    rules = f"test(x) => if x >= {bound} then 1 else {random.choice(['0', 'x / 2'])}"
-    text = f"modality A : {scale} with Expectation {{ {rules} }}\ntheory T = {{ A }}\nunder T\n"
-    return World(text, scale, False, ("por", "por", "test"), (("A", ()),), lawful=False)
+def exacting(scale):
+    """A test that a rising sequence of degrees may fail although its limit passes. Programs get only the coin."""
+    text = f"modality A[bound: prob] : {scale} with Expectation {{ test(x) => if x >= bound then 1 else 0 }}\n"
+    return World(f"{text}theory T = {{ A }}\nunder T\n", scale, False, ("por",), (("A", ("prob",)),), lawful=False)
 
 
 def fill(form, part):
@@ -87,11 +87,12 @@ def _expression(random, forms, atoms, depth):
     return fill(random.choice(forms), lambda: _expression(random, forms, atoms, depth - 1))
 
 
-def _rules(random, scale, stateful, forms, other):
+def _rules(random, scale, stateful, forms, other, helpers):
     def rule(usual, atoms, depth=1):
         return _expression(random, forms, atoms, depth) if random.choice([False, False, True]) else usual
 
     calls = random.choice([[], [], [f"{other}[n](x)"], [f"{other}[max(n - 1, 0)](x)", f"{other}[1](x)"]])
+    calls = [*calls, *helpers]
     if stateful:
         calls = [*calls, "(x at state[l := 1])", "(if state[r] == 0 then x else bottom)"]
     either = random.choice(["x \\/ y", "x /\\ y"])
@@ -107,18 +108,35 @@ def _rules(random, scale, stateful, forms, other):
     return "{\n  " + "\n  ".join(rules) + "\n}"
 
 
+def _auxiliary(random, space):
+    """`H`, whose results are in another scale than its leaves, and a truth value that reads it."""
+    stateful, scale = space.startswith("state"), random.choice(["prob", "cost", "reward"])
+    success = "a" if "bool" in space else "a < 1" if "cost" in space else "a > 0"
+    rules = f"return a => if {success} then {random.choice(['1', '1/2'])} else bottom"
+    rules += f", test(x) => {random.choice(['x', 'x / 2'])}"
+    included = ", ".join(["Expectation", random.choice(["Angelic", "Demonic"]), *["Memory"] * stateful])
+    text = f"modality H : {space} to {'state -> ' * stateful}{scale} with {included} {{ {rules} }}\n"
+    return text, [
+        f"(if H(x) {random.choice(['>', '>=', '<', '<='])} {random.choice(['1/2', '1'])} then top else bottom)"
+    ]
+
+
 def invented(random):
     """Families `A` and `B` that may call each other, and `Q` derived from them: smooth, with jumps, or not monotone."""
     scale, stateful = random.choice(["prob", "bool", "reward", "cost"]), random.choice([False, False, True])
     forms = _forms(scale, random.choice(["smooth", "jumpy", "wild"]))
     space = f"state -> {scale}" if stateful else scale
     members = random.choice([["A"], ["A"], ["Q"], ["A", "B"]])
-    text = f"modality A[n: nat] : {space} {_rules(random, scale, stateful, forms, 'B')}\n"
+    text, helpers = _auxiliary(random, space) if random.choice([False, False, False, True]) else ("", [])
+    text += f"modality A[n: nat] : {space} {_rules(random, scale, stateful, forms, 'B', helpers)}\n"
     if members != ["A"] or "B[" in text:
-        text += f"modality B[n: nat] : {space} {_rules(random, scale, stateful, forms, 'A')}\n"
+        text += f"modality B[n: nat] : {space} {_rules(random, scale, stateful, forms, 'A', helpers)}\n"
     if members == ["Q"]:
-        whole = fill(random.choice(forms), lambda: _expression(random, forms, ["A[n]", "B[0]"], 1))
-        text += f"modality Q[n: nat] : {space} = {whole if '[' in whole else 'A[n]'}\n"
+        whole = fill(
+            random.choice(forms),
+            lambda: _expression(random, forms, ["A[n]", "B[0]", *[each.replace("(x)", "") for each in helpers]], 1),
+        )
+        text += f"modality Q[n: nat] : {space} = {whole if '[' in whole or 'H' in whole else 'A[n]'}\n"
     text += f"theory T = {{ {', '.join(members)} }}\nunder T\n"
     operators = ("por", "nor", "test", *["lookup", "update"] * stateful)
     return World(text, scale, stateful, operators, tuple((name, ("nat",)) for name in members), lawful=False)
