@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
-from qlogic.core.numbers import INFINITY, Number
+from qlogic.core.numbers import INFINITY, Infinity, Number
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.inquiry import Inquiry
 from qlogic.unfold.equations import UnsolvedLoopError
@@ -18,6 +18,7 @@ _DEPTHS = (4, 8, 16, 32, 64, 128, 256, 512)
 _MOST_VERTICES_BY_DEFAULT = 3000
 _NEGLIGIBLE = Fraction(1, 10**18)
 _PATIENCE = 64
+_LONGEST_BITS = 1000
 _SECONDS_BY_DEFAULT = 5.0
 
 
@@ -87,7 +88,12 @@ def _by_stages(inquiry: Inquiry, attempt: Attempt, unrolled: bool) -> Verdict:
 def _by_default(stage: Callable[[int, int, float], Finding], last: Finding, depths: Sequence[int]) -> Verdict:
     """Go on while it is cheap and the bounds close in. Once the solver would be slow, only samples are tried."""
     for depth in depths:
-        if not last.open or last.gap < _NEGLIGIBLE or (last.heavy and depth > _PATIENCE):
+        if (
+            not last.open
+            or last.gap < _NEGLIGIBLE
+            or is_long(last.gap, _LONGEST_BITS)
+            or (last.heavy and depth > _PATIENCE)
+        ):
             break
         try:
             finding = stage(depth, _MOST_VERTICES_BY_DEFAULT, 0 if last.heavy else _SECONDS_BY_DEFAULT)
@@ -102,3 +108,8 @@ def _by_default(stage: Callable[[int, int, float], Finding], last: Finding, dept
         if stuck:
             break
     return _finished(last)
+
+
+def is_long(number: Number, bits: int) -> bool:
+    """Where a rule multiplies its children, the numbers double in length with each level."""
+    return not isinstance(number, Infinity) and number.denominator.bit_length() > bits

@@ -6,7 +6,7 @@ from functools import partial
 
 from qlogic.core.claims import Evaluation
 from qlogic.core.verdicts import Verdict
-from qlogic.prove.deepening import Finding, deepen
+from qlogic.prove.deepening import Finding, deepen, is_long
 from qlogic.prove.gaps import gap, hidden_text, is_heavy
 from qlogic.prove.inquiry import Inquiry
 from qlogic.prove.obligations import read_formula
@@ -14,6 +14,8 @@ from qlogic.prove.phrasing import Phrasing
 from qlogic.smt.enclosure import enclose
 from qlogic.unfold.equations import UnsolvedLoopError
 from qlogic.unfold.graph import EndlessError, Reach
+
+_LONGEST_BITS = 200
 
 
 def evaluate(inquiry: Inquiry, claim: Evaluation) -> Verdict:
@@ -45,4 +47,5 @@ def _attempt(inquiry: Inquiry, claim: Evaluation, reach: Reach, seconds: float |
     verdict = Verdict("bounded", method, depth, reason, value=(phrasing.quantity(low), phrasing.quantity(high)))
     # A range that reads the state grows with the depth, and soon cannot be read.
     heavy = is_heavy([low, high]) or not (low.is_constant and high.is_constant)
-    return Finding(verdict, unfolding.cut, width.bounds.high, heavy)
+    long = any(end.is_constant and is_long(end.data, _LONGEST_BITS) for end in (low, high))
+    return Finding(verdict, unfolding.cut and not (long and inquiry.depth is None), width.bounds.high, heavy)

@@ -107,7 +107,8 @@ def _of_degree(
     holds = combine(context, claim.comparator, degree, satisfaction.quantity(claim.bound, scope, state))
 
     def witness(model: Model) -> Witness:
-        bindings = Readback(context, model, enclose(context, degree), unknowns).bindings(inquiry.law.binders, scope)
+        roots = [*enclose(context, degree), *satisfaction.quantifiers.definitions]
+        bindings = Readback(context, model, roots, unknowns).bindings(inquiry.law.binders, scope)
         return Witness(bindings, claim.formula, locations.in_model(model, state), hints=tuple(sorted(unfolding.hints)))
 
     return Obligation(context.all_of([context.negate(holds), *satisfaction.quantifiers.definitions]), [degree], witness)

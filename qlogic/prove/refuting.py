@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from qlogic.core.claims import Degree
 from qlogic.core.diagnostics import InternalError, UndecidedError
 from qlogic.core.formulas import Quantified, Step
@@ -13,26 +15,41 @@ from qlogic.core.terms import Computation, Thunk
 from qlogic.core.verdicts import Verdict, Witness
 from qlogic.prove.inquiry import Inquiry
 from qlogic.prove.obligations import read_formula
+from qlogic.reference.replay import Unconfirmed, replay
+from qlogic.solve.oracle import solve
 from qlogic.unfold.unfolding import Unfolding
 
 
 def refute(inquiry: Inquiry, unfolding: Unfolding, witness: Witness) -> Verdict:
-    from qlogic.reference.replay import replay
-    from qlogic.solve.oracle import solve
-
     reach, deadline = unfolding.reach, inquiry.deadline
     if isinstance(inquiry.claim, Degree) and witness.bindings:
         witness = witness._replace(hints=_hints(inquiry, inquiry.claim, unfolding, witness))
+
+    def at(depth: int | None) -> Verdict | Unconfirmed:
+        cut = witness._replace(depth=depth, loops=not reach.unrolled)
+        return replay(inquiry.law, cut, lambda system: solve(system, deadline), deadline)
+
     # Both sides were cut together, and the reference cuts each alone, so it may have to go deeper.
     depths = [None] if reach.depth is None else [reach.depth, 2 * reach.depth + 1, 4 * reach.depth + 3]
     for depth in depths:
-        witness = witness._replace(depth=depth, loops=not reach.unrolled)
-        outcome = replay(inquiry.law, witness, lambda system: solve(system, deadline), deadline)
+        outcome = at(depth)
         if isinstance(outcome, Verdict):
-            return outcome
+            return _shallowest(at, outcome, depth) if depth and not unfolding.stalled else outcome
         if outcome.left is None or outcome.right is None or (outcome.left.exact and outcome.right.exact):
             raise InternalError(f"the reference rejects a counterexample to `{inquiry.law.name}`: {outcome.reason}")
     raise UndecidedError("the claim seems false, but the reference could not confirm the counterexample")
+
+
+def _shallowest(at: Callable[[int], Verdict | Unconfirmed], verdict: Verdict, depth: int) -> Verdict:
+    """The least depth at which the ranges part gives the shortest numbers."""
+    failing = depth // 2
+    while depth - failing > 1:
+        middle = (failing + depth) // 2
+        if isinstance(outcome := at(middle), Verdict):
+            verdict, depth = outcome, middle
+        else:
+            failing = middle
+    return verdict._replace(depth=depth)
 
 
 def _hints(inquiry: Inquiry, claim: Degree, unfolding: Unfolding, witness: Witness) -> tuple[Rational, ...]:

@@ -14,7 +14,9 @@ share their head are related if their arguments are, and their continuations at 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from itertools import combinations, permutations
 from typing import Any
 
@@ -34,7 +36,7 @@ from qlogic.prove.inquiry import Inquiry
 from qlogic.prove.unknowns import Unknowns
 from qlogic.smt.expressions import Expr, Symbol
 from qlogic.unfold.equations import Equations, UnknownValue
-from qlogic.unfold.quantities import arbitrary_argument
+from qlogic.unfold.quantities import Fault, arbitrary_argument
 from qlogic.unfold.satisfaction import Program
 from qlogic.unfold.states import State
 from qlogic.unfold.trees import Stuck, Tree
@@ -59,9 +61,8 @@ class Relating:
         self._symmetric = symmetric
         self._congruent = congruent
         self._scale = inquiry.theory.space.scale
-        self._known: dict[Hashable, list[Check]] = {}
+        self._known: dict[Hashable, tuple[list[Check], list[Fault]]] = {}
         self._continuations = 0
-        self._unrelated = [Check(self._context.false, self._context.true, None)]
         self.observations: list[Observation] = []
         self.used_congruence = False
 
@@ -112,12 +113,10 @@ class Relating:
         return self._trees(machine.force(*left), machine.force(*right), type_.result)
 
     def _trees(self, left: Tree, right: Tree, result: ValueType) -> list[Check]:
-        key = (left, right, result)
-        if key not in self._known:
-            # A pair that comes up again while it is being compared counts as unrelated there.
-            self._known[key] = self._unrelated
-            self._known[key] = [self._observe(left, right, result, each) for each in self._inquiry.theory.modalities]
-        return self._known[key]
+        modalities = self._inquiry.theory.modalities
+        return self._remembered(
+            (left, right, result), lambda: [self._observe(left, right, result, each) for each in modalities]
+        )
 
     def _ordered(self, left: Expr, right: Expr) -> Expr:
         return self._context.equal(left, right) if self._symmetric else self._context.below(self._scale, left, right)
@@ -142,11 +141,37 @@ class Relating:
         self.observations.append(observation)
         holds = self._ordered(*degrees)
         facts = []
+        leaf = partial(self._inquiry.machine.resume, None)
         if holds is not context.true and not is_first_order(result):
-            facts += [self._leaves(observation, result, *pair) for pair in self._pairs(observation.results)]
+            for one, other in self._pairs(observation.results):
+                with self._only_where_reached(equations, leaf(one.value), leaf(other.value)):
+                    facts.append(self._leaves(observation, result, one, other))
         if holds is not context.true and self._congruent:
-            facts += [self._contexts(result, *pair) for pair in self._pairs(equations.unknowns)]
+            for one, other in self._pairs(equations.unknowns):
+                with self._only_where_reached(equations, one.node, other.node):
+                    facts.append(self._contexts(result, one, other))
         return Check(holds, context.all_of(facts), observation)
+
+    @contextmanager
+    def _only_where_reached(self, equations: Equations, *nodes: Tree) -> Iterator[None]:
+        """Puts the faults found meanwhile under the condition that these nodes are reached."""
+        faults, context = self._unfolding.faults, self._context
+        before = len(faults)
+        yield
+        if len(faults) > before:
+            there = context.all_of(map(equations.reaches, nodes))
+            faults[before:] = [each._replace(condition=context.both(there, each.condition)) for each in faults[before:]]
+
+    def _remembered(self, key: Hashable, compare: Callable[[], list[Check]]) -> list[Check]:
+        faults = self._unfolding.faults
+        if key in self._known:
+            faults += self._known[key][1]
+        else:
+            # A pair that comes up again while it is being compared counts as unrelated there.
+            self._known[key] = [Check(self._context.false, self._context.true, None)], []
+            before = len(faults)
+            self._known[key] = compare(), faults[before:]
+        return self._known[key][0]
 
     def _pairs(self, items: Sequence[Any]) -> list[tuple[Any, Any]]:
         return list(combinations(items, 2) if self._symmetric else permutations(items, 2))
@@ -166,11 +191,12 @@ class Relating:
 
     def _leaves(self, observation: Observation, type_: ValueType, left: Result, right: Result) -> Expr:
         def compare() -> list[Check]:
-            key = (left.value, right.value, type_)
-            if key not in self._known:
-                self._known[key] = [] if left.value == right.value else self.values(left.value, right.value, type_)
-            observation.related[left.value, right.value] = self._known[key]
-            return self._known[key]
+            pair = (left.value, right.value)
+            checks = (
+                [] if left.value == right.value else self._remembered((*pair, type_), lambda: self.values(*pair, type_))
+            )
+            observation.related[pair] = checks
+            return checks
 
         same = self._context.all_of(
             [*map(self._context.equal, left.state, right.state), self._alike(left.value, right.value)]
@@ -199,13 +225,12 @@ class Relating:
         ):
             return context.true
         same = context.all_of(map(context.equal, first.state, second.state))
-        return self._fact(same, lambda: self._stuck(left.node, right.node, result), left.value, right.value)
+        compare = partial(self._stuck, left.node, right.node, result)
+        return self._fact(
+            same, partial(self._remembered, ("stuck", left.node, right.node, result), compare), left.value, right.value
+        )
 
     def _stuck(self, left: Stuck, right: Stuck, result: ValueType) -> list[Check]:
-        key = ("stuck", left, right, result)
-        if key in self._known:
-            return self._known[key]
-        self._known[key] = self._unrelated
         checks: list[Check] = []
         self._continuations += 1
         for type_, one, other in zip(left.types, left.given, right.given, strict=True):
@@ -218,5 +243,4 @@ class Relating:
             for value in self._unknowns.values(left.result, ()):
                 checks += self._trees(resume(left.frame, value), resume(right.frame, value), result)
         self._continuations -= 1
-        self._known[key] = checks
         return checks

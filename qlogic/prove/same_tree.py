@@ -52,6 +52,8 @@ class _Matcher:
         self._matched: dict[tuple[Tree, Tree, ValueType], list[Path]] = {}
         self._required: list[Expr] = []
         self._naturals: list[Expr] = []
+        # Once a condition is dropped from a path, a pair may seem reachable that is not.
+        self._forgot = False
 
     def match(self, claim: Comparison) -> bool:
         inquiry = self._inquiry
@@ -143,6 +145,8 @@ class _Matcher:
     def _operations(self, left: Operation, right: Operation, result: ValueType, path: Path) -> None:
         context, first, second = self._context, left.effect, right.effect
         for fault in (*first.faults, *second.faults):
+            if not self._forgot:
+                self._inquiry.reject([fault._replace(condition=context.all_of([fault.condition, *path]))])
             self._require(path, context.negate(fault.condition))
         for one, other in zip((*first.indices, first.value), (*second.indices, second.value), strict=True):
             if one is not None and other is not None:
@@ -175,4 +179,6 @@ class _Matcher:
         variable = next((each for each in self._naturals if each not in used), None)
         if variable is None:
             self._naturals.append(variable := self._context.variable("child", Basic.NAT))
-        return variable, frozenset(each for each in path if variable not in unknowns([each]))
+        kept = frozenset(each for each in path if variable not in unknowns([each]))
+        self._forgot |= kept != path
+        return variable, kept

@@ -11,6 +11,7 @@ from itertools import islice
 
 from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.modalities import signature
+from qlogic.core.types import FunctionType
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.inquiry import Inquiry
 from qlogic.prove.readback import AbstractModelError
@@ -32,7 +33,6 @@ class Search:
         self._rest = [position for position in inquiry.positions if position not in observed]
         # Programs for the observed unknowns, with their size, at which the claim is not settled for all the rest.
         self._unsettled: list[tuple[int, Instance]] = [] if self._observed else [(0, {})]
-        self._limits: dict[str, None] = {}
         self._shallowest: int | None = None
         self._doubt: str | None = None
 
@@ -56,11 +56,15 @@ class Search:
                 )
         if self._doubt:
             return Verdict("unknown", _METHOD, None, f"for some programs tried for the unknowns, {self._doubt}")
-        tried = (
-            f"the unknown computations ranged over all programs with at most {done} operators, calls and tests in all"
-        )
+        limits = [
+            f"the unknowns were all programs with no recursion and at most {done} operators, calls and tests in all"
+        ]
+        if any(isinstance(position[0], FunctionType) for position in self._inquiry.positions):
+            limits.append("the arguments of one function type had one shape at a time")
+        if self._shallowest is not None:
+            limits.append(f"recursive programs were cut, some at depth {self._shallowest}")
         depth = wanted if wanted is not None else min(done, self._shallowest or done)
-        return Verdict("bounded", _METHOD, depth, "; ".join([tried, *list(self._limits)[-1:]]))
+        return Verdict("bounded", _METHOD, depth, "; ".join(limits))
 
     def _instances(self, positions: Sequence[Position], size: int) -> Iterator[Instance]:
         families = [partial(self._templates.of, self._inquiry.positions[position]) for position in positions]
@@ -99,5 +103,4 @@ class Search:
             self._doubt = self._doubt or verdict.reason
         elif verdict.status == "bounded" and verdict.depth is not None:
             self._shallowest = min(verdict.depth, self._shallowest or verdict.depth)
-            self._limits["recursive programs were cut, so their degrees are known only within bounds"] = None
         return verdict if verdict.status == "refuted" else None

@@ -69,7 +69,7 @@ class Templates:
 
     def of(self, type_: ComputationType, size: int) -> Iterator[Node]:
         """No two picks of a template, nor of two templates, share a symbol."""
-        return map(_renewed, self._computations(type_, (), size))
+        return map(renewed, self._computations(type_, (), size))
 
     def _computations(self, type_: ComputationType, scope: Variables, size: int) -> Iterator[Any]:
         if isinstance(type_, FunctionType):
@@ -188,8 +188,9 @@ def _picking(holes: Holes, scope: Variables, body: Node) -> Node:
     return body
 
 
-def _renewed(node: Node) -> Node:
-    node = node.map_children(_renewed)
-    if isinstance(node, Pick):
+def renewed(node: Node, locations: bool = True) -> Node:
+    """The template with a new symbol for each pick, or for all but those of declared sorts."""
+    node = node.map_children(lambda child: renewed(child, locations))
+    if isinstance(node, Pick) and (locations or not isinstance(node.symbol.domain, NamedSort)):
         return Pick(Symbol(node.symbol.name, node.symbol.domain), node.arguments, node.rest)
     return node

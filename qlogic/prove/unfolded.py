@@ -14,7 +14,6 @@ from qlogic.prove.gaps import inconclusive
 from qlogic.prove.inquiry import Inquiry
 from qlogic.prove.obligations import Obligation, obligations
 from qlogic.prove.readback import AbstractModelError
-from qlogic.prove.refuting import refute
 from qlogic.prove.unknowns import Instance, Position, Unknowns
 from qlogic.smt.enclosure import enclose, hides_something
 from qlogic.smt.expressions import Expr
@@ -63,8 +62,13 @@ class Unfolded:
                 if model and unfolding.met_unknowns:
                     raise AbstractModelError
                 if model:
+                    # The reference is loaded only if there is something to replay.
+                    from qlogic.prove.refuting import refute
+
                     verdict = refute(inquiry, unfolding, obligation.witness(inquiry.solver.simplest(goal, model)))
-                    return Finding(verdict._replace(method=_method(unfolding), depth=_depth(unfolding)))
+                    return Finding(
+                        verdict._replace(method=_method(unfolding), depth=verdict.depth or _depth(unfolding))
+                    )
             except UndecidedError as error:
                 # Another obligation may still be refuted.
                 undecided = undecided or error

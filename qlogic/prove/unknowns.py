@@ -24,6 +24,7 @@ from qlogic.core.types import (
     Type,
     ValueType,
 )
+from qlogic.prove.templates import renewed
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Pick
 from qlogic.unfold.machine import Machine
@@ -87,8 +88,9 @@ class Unknowns:
 
     def __init__(self, machine: Machine, instance: Instance) -> None:
         self._context = machine.context
-        self._thunks = {position: machine.suspend(template, {}) for position, template in instance.items()}
-        self.templates: dict[Closure, Node] = {self._thunks[position]: instance[position] for position in instance}
+        self._machine = machine
+        self._instance = instance
+        self.templates: dict[Closure, Node] = {}
         self.opaque: dict[Opaque, Position] = {}
         picks = [node.symbol for node in descendants(*instance.values()) if isinstance(node, Pick)]
         self.locations = [self._context.apply(each) for each in picks if isinstance(each.domain, NamedSort)]
@@ -98,8 +100,11 @@ class Unknowns:
         if type_ in (NAT, BOOL):
             return [self._context.variable("value", Basic.NAT if type_ is NAT else Basic.BOOL)]
         if isinstance(type_, ThunkType):
-            if position in self._thunks:
-                return [self._thunks[position]]
+            if position in self._instance:
+                # Each use has data of its own: different pairs of functions may differ at different arguments.
+                template = renewed(self._instance[position], locations=False)
+                self.templates[closure := self._machine.suspend(template, {})] = template
+                return [closure]
             self.opaque[thunk := Opaque(type_.computation)] = position
             return [thunk]
         parts = [(step, self.values(part, (*position, step))) for step, part in parts_of(type_)]

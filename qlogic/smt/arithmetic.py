@@ -109,7 +109,7 @@ class Arithmetic(Logic):
 
     def multiply(self, left: Expr, right: Expr) -> Expr:
         if left.is_constant and right.is_constant:
-            return self.constant(left.data * right.data)
+            return self.constant(bounds.bounded_product(left.data, right.data))
         for factor, other in ((left, right), (right, left)):
             if factor.is_constant and factor.bounds.finite:
                 return self.scale(other, factor.data)
@@ -164,7 +164,7 @@ class Arithmetic(Logic):
             reduced = [(term, weight % divisor.data) for term, weight in weights.items()]
             dividend = self.linear(offset % divisor.data, reduced)
             if dividend.is_constant:
-                return dividend
+                return self.constant(dividend.data % divisor.data)
         known = bounds.of_remainder(dividend.bounds, divisor.bounds)
         return self.node("remainder", (dividend, divisor), "number", known)
 
@@ -203,6 +203,8 @@ class Arithmetic(Logic):
         rests = [(each - offset, [item for item in rest.items() if item[0] not in common]) for each, rest in sums]
         factors = [weight for _, rest in rests for _, weight in rest]
         factor = factors[0] if factors and factors[0] > 0 and all(each == factors[0] for each in factors) else 1
+        if all(part.bounds.whole for part in parts) and any(each % factor for each, _ in rests):
+            factor = 1
         if not common and offset == 0 and factor == 1:
             return None
         inner = [self.linear(_over(each, factor), [(t, _over(w, factor)) for t, w in rest]) for each, rest in rests]
@@ -216,6 +218,10 @@ class Arithmetic(Logic):
         """The numeric order, with false below true."""
         if left.kind == "bool":
             return self.implies(left, right)
+        if moved := self._offset_moved(left, right):
+            return self.at_most(*moved)
+        if moved := self._offset_moved(right, left):
+            return self.at_most(*moved[::-1])
         if left is right or left.bounds.high <= right.bounds.low:
             return self.true
         if _surely_less(right, left):
@@ -226,6 +232,16 @@ class Arithmetic(Logic):
                 return self.constant(difference.high <= 0)
         lifted = self._lifted((left, right), lambda parts: self.at_most(*parts))
         return lifted or self.node("at most", (left, right), "bool", TRUTH_BOUNDS)
+
+    def _offset_moved(self, left: Expr, right: Expr) -> tuple[Expr, Expr] | None:
+        """A natural that was counted up or down, compared with a constant, as the natural itself."""
+        if not (right.is_constant and right.bounds.whole and left.bounds.whole):
+            return None
+        if left.operation == "sum" and left.data[0] and left.data[1] == (1,):
+            return left.operands[0], self.constant(right.data - left.data[0])
+        if left.operation == "max" and len(left.operands) == 2 and left.operands[0] is self.zero and right.data > 0:
+            return left.operands[1], right
+        return None
 
     def less(self, left: Expr, right: Expr) -> Expr:
         return self.negate(self.at_most(right, left))
@@ -239,7 +255,11 @@ class Arithmetic(Logic):
             left, right = right, left
         if left.kind == "bool":
             return self.choose(right, left, self.negate(left))
+        if right is self.zero and left.operation == "max" and left.operands[0] is right:
+            return self.at_most(self.maximum(left.operands[1:]), right)
         if left.kind == "number":
+            if moved := self._offset_moved(left, right):
+                return self.equal(*moved)
             if _surely_less(left, right) or _surely_less(right, left):
                 return self.false
             if left.bounds.finite and right.bounds.finite:

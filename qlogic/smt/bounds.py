@@ -5,8 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.numbers import INFINITY, MINUS_INFINITY, Infinity, Number, Rational, divide, whole_if_possible
 from qlogic.smt.expressions import Bounds
+
+_MOST_BITS = 1 << 17
+_GRID = 1 << 64
 
 
 def of_constant(value: Number) -> Bounds:
@@ -37,9 +41,29 @@ def _plain(number: Number) -> Number:
     return whole_if_possible(number) if isinstance(number, Fraction) else number
 
 
+def _bits(number: Number) -> int:
+    return 0 if isinstance(number, Infinity) else number.numerator.bit_length() + number.denominator.bit_length()
+
+
+def bounded_product(left: Number, right: Number) -> Number:
+    """Repeated squaring would soon take longer than any deadline, in one step that nothing can interrupt."""
+    if min(_bits(left), _bits(right)) > _MOST_BITS:
+        raise UndecidedError(f"a product of degrees has over {2 * _MOST_BITS:,} bits")
+    return left * right
+
+
+def _shortened(number: Number) -> Number:
+    """Rounded down, if its denominator is long."""
+    if isinstance(number, Infinity) or number.denominator <= _GRID:
+        return number
+    return _plain(Fraction(number * _GRID // 1, _GRID))
+
+
 def of_product(left: Bounds, right: Bounds) -> Bounds:
-    corners = [a * b for a in (left.low, left.high) for b in (right.low, right.high)]
-    return Bounds(min(corners), max(corners), left.finite and right.finite, left.whole and right.whole)
+    corners = [bounded_product(a, b) for a in (left.low, left.high) for b in (right.low, right.high)]
+    return Bounds(
+        _shortened(min(corners)), -_shortened(-max(corners)), left.finite and right.finite, left.whole and right.whole
+    )
 
 
 def of_inverse(operand: Bounds) -> Bounds:

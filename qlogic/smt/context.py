@@ -95,5 +95,5 @@ class Context(Arithmetic):
     def solution(self, system: Expr, unknown: int) -> Expr:
         if system in self._solved:
             return self.constant(self._solved[system][unknown])
-        ceiling = system.data.ceiling
+        ceiling = system.data.ceiling if unknown < system.data.capped else INFINITY
         return self.node("solution", (system,), "number", Bounds(0, ceiling, finite=ceiling is not INFINITY), unknown)

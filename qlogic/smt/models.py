@@ -10,6 +10,7 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.numbers import INFINITY, Infinity, Number, divide
 from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic, NamedSort
+from qlogic.smt.bounds import bounded_product
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Domain, Expr, Scalar, Symbol, subexpressions, unknowns
 from qlogic.smt.systems import exact_solution
@@ -123,7 +124,7 @@ class Model:
             case "negative":
                 return -operands[0]
             case "product":
-                return operands[0] * operands[1]
+                return bounded_product(*operands)
             case "inverse":
                 return 0 if operands[0] == 0 else divide(1, operands[0])
             case "floor":

@@ -22,7 +22,7 @@ _CONE_SIZES = (2, 3, 4, 6, 9, 14, 24)
 _RIVALS = 3
 _CLOSED = ("apply", "solution", "equal", "at most")
 # After this many shapes of cone have failed, none is tried that is larger than all that have succeeded.
-_FAILURES = 60
+_FAILURES = 100
 
 
 def is_choice(node: Expr) -> bool:
@@ -38,7 +38,7 @@ class Sweeper:
         self._valid = valid
         # The same stand-ins serve every cone, so cones of one shape make one query.
         self._stand_ins: dict[tuple[Domain, int], Expr] = {}
-        self._proved: dict[Expr, bool] = {}
+        self._proved: dict[Hashable, bool] = {}
         self._heights: dict[Expr, int] = {}
         self._failures = 0
         self._largest_useful = 0
@@ -58,7 +58,9 @@ class Sweeper:
             unchanged = node.operation == "apply" or operands == list(node.operands)
             new = merged[node] = node if unchanged else rebuild(self._context, node, operands)
             if (node.kind == "number" and not node.bounds.whole) or is_choice(node):
-                rivals = classes.setdefault((reads[node], *[_fingerprint(sample[node]) for sample in samples]), [])
+                rivals = classes.setdefault(
+                    (node.kind, reads[node], *[_fingerprint(sample[node]) for sample in samples]), []
+                )
                 if new not in rivals:
                     twin = next((rival for rival in rivals[: -_RIVALS - 1 : -1] if self._equal(new, rival)), None)
                     if twin is None:
@@ -93,14 +95,17 @@ class Sweeper:
         return self._heights[node]
 
     def _locally_equal(self, left: Expr, right: Expr, inside: list[Expr], frontier: list[Expr]) -> bool:
+        inside = sorted(inside, key=serial_of)
         local = {node: self._stand_in(node, position) for position, node in enumerate(frontier)}
-        for node in sorted(inside, key=serial_of):
-            local[node] = rebuild(self._context, node, [local[operand] for operand in node.operands])
-        claim = self._context.equal(local[left], local[right])
-        if claim not in self._proved:
-            self._proved[claim] = self._valid(claim)
-            self._failures += not self._proved[claim]
-        return self._proved[claim]
+        places = {node: place for place, node in enumerate((*frontier, *inside))}
+        wiring = [(node.operation, node.data, *[places[operand] for operand in node.operands]) for node in inside]
+        shape = (places[left], places[right], *local.values(), *wiring)
+        if shape not in self._proved:
+            for node in inside:
+                local[node] = rebuild(self._context, node, [local[operand] for operand in node.operands])
+            self._proved[shape] = self._valid(self._context.equal(local[left], local[right]))
+            self._failures += not self._proved[shape]
+        return self._proved[shape]
 
     def _stand_in(self, node: Expr, position: int) -> Expr:
         if node.is_constant or node.kind == "label" or node.bounds.low < 0:

@@ -24,12 +24,13 @@ class Shape(NamedTuple):
     """A system without its coefficients, which are listed apart: for each sum, its constant and then its weights.
 
     It means what a `System` means. Whoever makes one vouches that constants lie in [0, ∞], that weights are finite
-    and at least 0, and that no value of the solution is above `ceiling`.
+    and at least 0, and that the first `capped` values of the solution are at most `ceiling`.
     """
 
     rows: tuple[Row, ...]
     from_infinity: bool
     ceiling: Number
+    capped: int
 
 
 def filled(shape: Shape, coefficients: Sequence[T]) -> Iterator[tuple[Row, Sequence[T]]]:

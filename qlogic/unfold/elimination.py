@@ -66,7 +66,7 @@ def _unlooped(
     loop = row.pop(pivot)
     if shape.from_infinity:
         return context.choose(context.less(context.zero, loop), context.infinity, constant), row
-    endless = context.infinity if shape.ceiling is INFINITY else context.zero
+    endless = context.infinity if shape.ceiling is INFINITY or pivot >= shape.capped else context.zero
     series = context.choose(
         context.less(loop, context.one), context.inverse(context.subtract(context.one, loop)), endless
     )

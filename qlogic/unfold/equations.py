@@ -11,6 +11,7 @@ A modality's value is the fold of its rules on a tree of finite depth, and else 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from qlogic.core.diagnostics import UndecidedError
@@ -45,7 +46,10 @@ class UnknownValue(NamedTuple):
 
 
 class Equations:
-    """`leaf` gives the truth value of a result at a state. It may add faults to the unfolding."""
+    """`leaf` gives the truth value of a result at a state. It may add faults to the unfolding.
+
+    `degrees` is called once.
+    """
 
     def __init__(self, unfolding: Unfolding, locations: Locations, leaf: Callable[[Any, State], Expr]) -> None:
         self._unfolding = unfolding
@@ -57,6 +61,7 @@ class Equations:
         self._symbols: dict[Any, Symbol] = {}
         self._faults: dict[int, list[Fault]] = {}
         self._hides = False
+        self._roots: list[Vertex] = []
         self.unknowns: list[UnknownValue] = []
 
     def degrees(
@@ -64,7 +69,7 @@ class Equations:
     ) -> list[Expr]:
         """The value of a modality on each tree. Trees are unfolded together, so they share what they both reach."""
         context, unfolding = self._context, self._unfolding
-        roots: list[Vertex] = []
+        roots = self._roots
 
         def read(tree: Tree, value: Callable[[Vertex], Expr]) -> Expr:
             def call(request: Request, _: Expr) -> Expr:
@@ -86,7 +91,7 @@ class Equations:
         known = {root: flatten(context, values[root.number]) for root in roots}
         if self._hides and not unfolding.quality(modality).continuous:
             known = {root: context.between(root.view.scale, *enclose(context, value)) for root, value in known.items()}
-        self._report_faults(roots)
+        self._report_faults()
         if self._hides:
             unfolding.informative.append(self._informative(trees, roots))
         unfolding.deepest = max([unfolding.deepest, *[vertex.depth for vertex in self._graph.vertices]])
@@ -191,7 +196,17 @@ class Equations:
         self.unknowns.append(UnknownValue(node, view, self._context.apply(symbol, scalars)))
         return self.unknowns[-1].value
 
-    def _report_faults(self, roots: list[Vertex]) -> None:
+    @cached_property
+    def _reachability(self) -> tuple[list[Expr], Expr]:
+        return reachability(self._context, self._graph.vertices, self._roots)
+
+    def reaches(self, node: Tree) -> Expr:
+        """A condition that can be met just where the rules read this node."""
+        reached, justified = self._reachability
+        there = self._context.any_of(reached[vertex.number] for vertex in self._graph.vertices if vertex.node is node)
+        return self._context.both(there, justified)
+
+    def _report_faults(self) -> None:
         """Pass on each fault, under the condition that its vertex is reached."""
         context, vertices = self._context, self._graph.vertices
         faults = dict(self._faults)
@@ -203,7 +218,7 @@ class Equations:
         }
         if not faults:
             return
-        reached, justified = reachability(context, vertices, roots)
+        reached, justified = self._reachability
         for number, found in faults.items():
             there = context.both(reached[number], justified)
             self._unfolding.faults += [

@@ -55,7 +55,7 @@ class Loops:
                 (own if line is lines[-1] else extra).append((row, [each.fill(known) for each in line.coefficients]))
         rows = own + extra
         ceiling = max(scale.greatest + 0 for scale in scales)
-        shape = Shape(tuple([row for row, _ in rows]), members[0][0].reversed, ceiling)
+        shape = Shape(tuple([row for row, _ in rows]), members[0][0].reversed, ceiling, len(own))
         values = self._solution(shape, [each for _, coefficients in rows for each in coefficients])
         return [
             context.less(context.zero, value) if scale is Scale.BOOL else value

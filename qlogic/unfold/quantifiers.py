@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qlogic.core.diagnostics import UndecidedError
-from qlogic.core.numbers import Infinity
+from qlogic.core.numbers import Infinity, is_natural
 from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic
 from qlogic.smt.enclosure import enclose
 from qlogic.smt.expressions import Expr, subexpressions, unknowns
 from qlogic.smt.models import Model
@@ -53,6 +54,9 @@ class Quantifiers:
         bound = [variable for variable in variables if variable in present]
         if not bound:
             return condition
+        for variable in bound:
+            if (cases := self._exceptions(variable, condition)) is not None:
+                return context.all_of(self._for_all(bound, each) for each in cases)
         if len(bound) < len(present):
             return context.true if self._unfolding.surely(condition) else context.for_all(bound, condition)
         failure = context.negate(condition)
@@ -61,6 +65,23 @@ class Quantifiers:
             return context.true
         self._hint(bound, condition, self._unfolding.solver.simplest(failure, model))
         return context.false
+
+    def _exceptions(self, variable: Expr, condition: Expr) -> list[Expr] | None:
+        """The condition at each constant that the variable is compared with, if it plainly holds at all other values."""
+        context = self._context
+        tests = [
+            node
+            for node in subexpressions((condition,))
+            if node.operation == "equal" and node.operands[0] is variable and node.operands[1].is_constant
+        ]
+        if (
+            variable.data.domain is not Basic.NAT
+            or replace(context, condition, dict.fromkeys(tests, context.false)) is not context.true
+        ):
+            return None
+        points = [test.operands[1] for test in tests if is_natural(test.operands[1].data)]
+        self._unfolding.hints.update(point.data for point in points)
+        return [replace(context, condition, {variable: point}) for point in points]
 
     def _supremum(self, scale: Scale, variables: Sequence[Expr], body: Expr) -> tuple[Expr, Expr]:
         context, present = self._context, unknowns((body,))

@@ -194,6 +194,12 @@ class Reader:
         finally:
             self._whole_tree = outer
 
+    def probe(self, function: TableClosure, span: Span | None) -> None:
+        """Collect the faults of a function literal at all arguments and states. Rules assume that it has none."""
+        if function.sort is not None:
+            key = self._context.variable("argument", function.sort.argument)
+            self._lookup(function, key, self._locations.arbitrary()[0], span, self._context.true)
+
     def _lookup(self, function: Argument, key: Expr, state: State, span: Span | None, guard: Expr) -> Expr:
         context = self._context
         if isinstance(function, Expr):

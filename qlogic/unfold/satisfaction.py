@@ -13,7 +13,7 @@ from qlogic.core.types import Basic
 from qlogic.smt.expressions import Domain, Expr
 from qlogic.unfold.equations import Equations
 from qlogic.unfold.quantifiers import Quantifiers
-from qlogic.unfold.quantities import Reader
+from qlogic.unfold.quantities import Reader, TableClosure
 from qlogic.unfold.states import Locations, State
 from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import Closure, Opaque, Tagged, as_expression
@@ -99,6 +99,9 @@ class Satisfaction:
         scalars = self._scalars(frozenset().union(*[each.free for each in formula.arguments]), scope)
         true = self._context.true
         arguments = self._reader.arguments(formula.modality, formula.arguments, scalars, state, formula.span, true)
+        for argument in arguments:
+            if isinstance(argument, TableClosure):
+                self._reader.probe(argument, formula.span)
         equations = Equations(
             self._unfolding, self._locations, lambda value, there: self.degree(value, formula.body, scope, there)
         )
