@@ -14,7 +14,8 @@ _FALSE = {
     "choices": ("if k == 0 then return total", "if k == 0 then (if total == 77 then return 78 else return total)"),
     "counters": (
         "times(size, thunk(bump_r)); times(size, thunk(bump_l))",
-        "times(size, thunk(bump_r)); times(size - 1, thunk(bump_l)); por(diverge, lookup[l](v. update[l](v + 1, return ())))",
+        "times(size, thunk(bump_r)); times(size - 1, thunk(bump_l));"
+        " por(diverge, lookup[l](v. update[l](v + 1, return ())))",
     ),
     "ruin": ("if stake == 0 then return false", "if stake == 0 then return true"),
 }
