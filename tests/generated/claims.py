@@ -105,7 +105,8 @@ def _judgement(random, world, binders):
     type_ = random.choice(CLAIM_TYPES)
     term = _program(random, Programs(random, world), type_, binders)
     naturals = [name for name, each in binders if each == "nat"]
-    return f"{term} |= {Formulas(random, world, negation=True, quantifiers=True).formula(type_, 1, naturals)}", type_
+    formulas = Formulas(random, world, negation=True, quantifiers=True)
+    return f"{term} |= {formulas.formula(type_, random.choice([1, 2, 3]), naturals)}", type_
 
 
 def degree_claim(random, unknowns=True):

@@ -25,7 +25,7 @@ class Formulas:
         self._programs = Programs(random, world)
 
     def degree(self, naturals=()):
-        """A truth value, which may read the state and these variables."""
+        """A truth value, which may read the state and these naturals."""
         pick = self._pick
         read = [*naturals, *naturals, *["state[l]", "state[l]", "state[r]"] * self._world.stateful]
         text = pick(DEGREES[self._world.scale])
@@ -38,7 +38,7 @@ class Formulas:
         def smaller(*bound):
             return self.formula(type_, size - 1, (*naturals, *bound))
 
-        shapes = ["plain"] * 8 + ["\\/", "/\\", "step"] + ["not"] * self._negation + ["sup", "inf"] * self._quantifiers
+        shapes = ["plain"] * 6 + ["\\/", "/\\", "step"] + ["not"] * self._negation + ["sup", "inf"] * self._quantifiers
         shapes += ["sum"] * (self._world.stateful and self._world.scale != "bool")
         match self._pick(shapes) if size > 0 else "plain":
             case "plain":
@@ -51,6 +51,8 @@ class Formulas:
                 return f"sum({smaller()}, 1/2: state[l := 1], 1/3: state[l := 0, r := 2])"
             case "sup" | "inf" as word:
                 name = self._programs.fresh() + "'"
+                if self._world.stateful and self._pick([False, False, True]):
+                    return f"{word}({name}: Loc. {smaller(f'state[{name}]')})"
                 return f"{word}({name}: nat. {smaller(name)})"
             case connective:
                 return f"({smaller()} {connective} {smaller()})"
@@ -73,15 +75,17 @@ class Formulas:
             case ("sum", first, second):
                 return f"(@a({of(first)}) \\/ @b({of(second)}))"
             case ("->", argument, result):
-                given = self._programs.value(argument, tuple((name, "nat") for name in naturals), 2)
+                given = self._programs.value(argument, tuple((name, "nat") for name in naturals if "[" not in name), 2)
                 return f"[{given}] {of(result)}"
             case ("prod", first, second):
                 return f"[@a] {of(first)}" if self._pick([True, False]) else f"[@b] {of(second)}"
         name, sorts = self._pick(self._world.modalities)
-        arguments = f"[{', '.join(map(self._argument, sorts))}]" if sorts else ""
+        arguments = f"[{', '.join(self._argument(sort, naturals) for sort in sorts)}]" if sorts else ""
         return f"{name}{arguments}({of(type_[1])})"
 
-    def _argument(self, sort):
+    def _argument(self, sort, naturals):
+        if sort == "nat":
+            return self._pick([*MEMBERS[sort], *[name for name in naturals if "[" not in name] * 3])
         if sort in MEMBERS:
             return self._pick(MEMBERS[sort])
         key, result = sort.split(" -> ", 1)
