@@ -29,7 +29,10 @@ def inconclusive(inquiry: Inquiry, unfolding: Unfolding, obligations: Sequence[O
     ranges = [[enclose(context, degree) for degree in obligation.degrees] for obligation in obligations]
     everything = (context.constant(scale.least), context.constant(scale.greatest))
     if (unfolding.informative and not any(unfolding.informative)) or all(everything in each for each in ranges):
-        cause = unfolding.stalled or f"at depth {depth} the cuts may hide any degree at all; try a larger depth"
+        cause = (
+            unfolding.stalled
+            or f"at depth {depth} a side is cut on every path, or its bounds exclude nothing; try a larger depth"
+        )
         return Finding(Verdict("unknown", "unfolding", depth, cause), unfolding.cut, heavy=heavy)
     gaps = [gap(context, *ends) for each in ranges for ends in each if ends[0] is not ends[1]]
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import copy
 from typing import Any
 
 from qlogic.core.claims import Comparison, Degree, Evaluation, Law
@@ -18,6 +19,7 @@ from qlogic.prove.properties.facts import Facts
 from qlogic.prove.unknowns import positions_of
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
+from qlogic.smt.rewriting import replace
 from qlogic.smt.solver import Solver
 from qlogic.syntax.printing import show_number
 from qlogic.unfold.graph import Reach
@@ -48,14 +50,22 @@ class Inquiry:
             if isinstance(sort := _SORTS.get(range_, range_), Basic | NamedSort)
         }
         self._nodes = list(descendants(*[part for part in self.claim if isinstance(part, Node)]))
-        self._recursive = any(isinstance(node, Fix) for node in self._nodes)
+        self.recursive = any(isinstance(node, Fix) for node in self._nodes)
         self._qualities: dict[Modality, Quality] = {}
         self.assumptions = self.context.true
         self.assumptions = self._read_where()
 
+    def at(self, case: Mapping[str, int]) -> Inquiry:
+        """The same inquiry, with some natural binders fixed."""
+        fixed = {self.scalars[name]: self.context.constant(value) for name, value in case.items()}
+        other = copy(self)
+        other.scalars = {name: fixed.get(variable, variable) for name, variable in self.scalars.items()}
+        other.assumptions = replace(self.context, self.assumptions, fixed)
+        return other
+
     def unfolding(self, reach: Reach, abstract: bool) -> Unfolding:
         """`abstract` says that some unknown computation is not given a program."""
-        return Unfolding(self.solver, self.machine, reach, self.assumptions, self._quality, self._recursive or abstract)
+        return Unfolding(self.solver, self.machine, reach, self.assumptions, self._quality, self.recursive or abstract)
 
     def _quality(self, modality: Modality) -> Quality:
         if modality not in self._qualities:

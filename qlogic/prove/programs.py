@@ -5,6 +5,7 @@ from __future__ import annotations
 from qlogic.core.claims import Comparison, Evaluation
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.verdicts import Verdict
+from qlogic.prove.cases import by_cases, few_cases
 from qlogic.prove.inquiry import Inquiry
 from qlogic.prove.readback import AbstractModelError
 from qlogic.prove.same_tree import has_same_tree
@@ -17,17 +18,23 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
         from qlogic.prove.evaluation import evaluate
 
         return evaluate(inquiry, claim)
-    coinductive = isinstance(claim, Comparison) and not inquiry.options.bounded
-    if isinstance(claim, Comparison) and coinductive and has_same_tree(inquiry, claim):
+    if isinstance(claim, Comparison) and not inquiry.options.bounded and has_same_tree(inquiry, claim):
         return Verdict("proved", "same tree")
+    if not inquiry.options.bounded and (cases := few_cases(inquiry)):
+        return by_cases(inquiry, cases, _by_unfolding)
+    return _by_unfolding(inquiry)
+
+
+def _by_unfolding(inquiry: Inquiry) -> Verdict:
     if not inquiry.positions:
         return Unfolded(inquiry, {}).verdict()
 
+    inductive = isinstance(inquiry.claim, Comparison) and not inquiry.options.bounded
     abstract = Unfolded(inquiry, {})
     verdict = _abstractly(abstract)
     if (
         verdict is None
-        and coinductive
+        and inductive
         and abstract.observed
         and inquiry.facts.congruent(inquiry.theory, inquiry.deadline)
     ):

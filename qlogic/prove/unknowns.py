@@ -29,7 +29,7 @@ from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Pick
 from qlogic.unfold.machine import Machine
 from qlogic.unfold.primitives import tagged
-from qlogic.unfold.values import Closure, Opaque
+from qlogic.unfold.values import Closure, Opaque, as_value
 
 # A binder's name, or the function type whose argument is meant, and then the way to a thunk inside the value.
 Position: TypeAlias = tuple[Hashable, ...]
@@ -115,7 +115,7 @@ class Unknowns:
     def scopes(self, binders: Sequence[Binder], scalars: Mapping[str, Expr]) -> list[dict[str, Any]]:
         """Values for all the binders, that between them cover all cases."""
         choices = [
-            [scalars[name]]
+            [as_value(scalars[name])]
             if isinstance(range_, Basic | NamedSort) or name in scalars
             else self.values(as_value_type(range_), (name,))
             for name, range_ in binders

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from qlogic.core.numbers import Rational
+from qlogic.core.numbers import Rational, whole_if_possible
 
 
 class Answer(NamedTuple):
@@ -29,25 +29,34 @@ class Z3:
 
         if self._context is None:
             self._context = z3.Context()
-        # A timeout holds only on a solver that has never been pushed.
-        solver = z3.Solver(ctx=self._context)
-        solver.set("timeout", max(1, min(int(seconds * 1000), 2**31 - 1)))
-        solver.from_string(script)
-        status = solver.check()
-        if status != z3.sat:
-            return Answer("unsat" if status == z3.unsat else "unknown", {})
-        model = solver.model()
+        # Z3's usual preprocessing can leave a quantified term in the model, in place of a value.
+        for make in (z3.Solver, z3.SimpleSolver):
+            # A timeout holds only on a solver that has never been pushed.
+            solver = make(ctx=self._context)
+            solver.set("timeout", max(1, min(int(seconds * 1000), 2**31 - 1)))
+            solver.from_string(script)
+            status = solver.check()
+            if status != z3.sat:
+                return Answer("unsat" if status == z3.unsat else "unknown", {})
+            if answer := self._read(solver.model(), sorts):
+                return answer
+        return Answer("unknown", {})
+
+    def _read(self, model: Any, sorts: Mapping[str, str]) -> Answer | None:
+        import z3
+
         constants = {"Bool": z3.Bool, "Int": z3.Int, "Real": z3.Real}
         values: dict[str, Rational] = {}
         irrational = []
         for name, sort in sorts.items():
             value = model.eval(constants[sort](name, self._context), model_completion=True)
-            if z3.is_bool(value):
-                values[name] = z3.is_true(value)
-                continue
             if z3.is_algebraic_value(value):
                 irrational.append(name)
                 value = value.approx(12)
-            number = Fraction(value.as_string())
-            values[name] = number.numerator if number.denominator == 1 else number
+            if z3.is_true(value) or z3.is_false(value):
+                values[name] = z3.is_true(value)
+            elif z3.is_rational_value(value) or z3.is_int_value(value):
+                values[name] = whole_if_possible(Fraction(value.as_string()))
+            else:
+                return None
         return Answer("sat", values, tuple(sorted(irrational)))

@@ -26,7 +26,7 @@ from qlogic.unfold.quantities import Argument, Fault, Reader, Request
 from qlogic.unfold.reachability import reachability
 from qlogic.unfold.rules import Rules, View
 from qlogic.unfold.states import Locations, State
-from qlogic.unfold.trees import Divergence, Leaf, Stalled, Stuck, Tree
+from qlogic.unfold.trees import Divergence, Leaf, Operation, Stalled, Stuck, Tree
 from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import split
 
@@ -100,13 +100,15 @@ class Equations:
     def _informative(self, trees: Sequence[Tree], roots: list[Vertex]) -> bool:
         """Whether every tree has a path that ends before it is cut."""
         vertices = self._graph.vertices
-        ends = [False] * len(vertices)
+        ends, true = [False] * len(vertices), self._context.true
         for component in components([vertex.children for vertex in vertices]):
             vertex = vertices[component[0]]
             if vertex.local is None:
                 ends[vertex.number] = isinstance(vertex.node, Leaf | Divergence | Stuck)
                 continue
-            closed = len(component) > 1 or vertex.number in vertex.children or not vertex.children
+            closed = len(component) > 1 or vertex.number in vertex.children
+            # A rule that reads its children only on some condition may end the observation itself.
+            closed |= isinstance(vertex.node, Operation) and all(use.guard is not true for use in vertex.local.uses)
             for number in component:
                 ends[number] = closed or any(ends[child] for child in vertex.children)
         return all(any(ends[root.number] for root in roots if root.node is tree) for tree in trees)

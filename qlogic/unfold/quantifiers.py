@@ -67,7 +67,7 @@ class Quantifiers:
         return context.false
 
     def _exceptions(self, variable: Expr, condition: Expr) -> list[Expr] | None:
-        """The condition at each constant that the variable is compared with, if it plainly holds at all other values."""
+        """The condition at each constant that the variable is compared with, if it plainly holds elsewhere."""
         context = self._context
         tests = [
             node
