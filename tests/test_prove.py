@@ -94,9 +94,20 @@ def test_a_long_finite_loop_is_followed_to_its_end(program):
     assert verdict.status == "proved"
 
 
+@pytest.mark.parametrize(("limit", "status"), [(6, "proved"), (7, "refuted")])
+def test_a_confined_binder_is_split_into_cases(limit, status):
+    text = f"""
+    def rec ruin(s: nat): F bool = if s == 0 then return false else if s >= 6 then return true
+      else por(ruin(s + 1), ruin(s - 1))
+    under Prob law a (n : nat) (p : prob) where n <= {limit} and p < 1/2:
+      (ruin(n) |= E(@true /\\ const(p))) == p * n / 6"""
+    assert decide(text).status == status
+
+
 def test_choices_rewritten_in_every_round_are_merged_level_by_level():
     text = """
-    def rec f(k: nat, t: nat): F nat = if k == 0 then return t else nor(por(f(k - 1, t), f(k - 1, t + 1)), f(k - 1, t + 2))
+    def rec f(k: nat, t: nat): F nat = if k == 0 then return t else
+      nor(por(f(k - 1, t), f(k - 1, t + 1)), f(k - 1, t + 2))
     def rec g(k: nat, t: nat): F nat = if k == 0 then return t + WRONG else
       let a be thunk(por(g(k - 1, t), g(k - 1, t + 1))). let b be thunk(g(k - 1, t + 2)).
       nor(nor(flip[1/3](force(b), force(a)), force(a)), force(b))
