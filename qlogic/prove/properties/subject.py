@@ -17,14 +17,11 @@ from qlogic.core.verdicts import Query, Verdict
 from qlogic.prove.properties.folding import head_sorts
 from qlogic.reference.properties.replay import Replay, Setting
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Expr, subexpressions
-from qlogic.smt.models import Model
 from qlogic.smt.solver import Solver
 from qlogic.solve.oracle import solve
 from qlogic.unfold.quantities import Argument
 
 _FURTHER_LABELS = 2
-_SMALL_GOAL = 120
 
 
 class Effort(NamedTuple):
@@ -32,16 +29,6 @@ class Effort(NamedTuple):
 
     work: int | None = None
     seconds: float | None = None
-
-
-class _Unswept(Solver):
-    """Symbolic shapes have few equal parts, so that sweeping a large goal costs more than solving it."""
-
-    def find(self, goal: Expr, seconds: float | None = None) -> Model | None:
-        nodes = subexpressions((goal,))
-        if len(nodes) <= _SMALL_GOAL or any(node.operation == "for all" for node in nodes):
-            return super().find(goal, seconds)
-        return self._solve(goal, seconds, checked=True)
 
 
 class Subject:
@@ -62,7 +49,8 @@ class Subject:
         self.context = Context([*dict.fromkeys([*labels, *self._named])], deadline)
         # A function may name a location, which has to stay the same one while the locations are being collected.
         self.functions: dict[tuple[Modality, str], Argument] = {}
-        self.solver = _Unswept(self.context, log)
+        # Symbolic shapes have few equal parts, so sweeping a large goal costs more than solving it.
+        self.solver = Solver(self.context, log, sweep=False)
 
     def labels(self, sort: NamedSort) -> list[Label]:
         """Those that the rules name, and a few more, which are the user's own if there are any."""
