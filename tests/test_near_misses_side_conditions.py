@@ -60,3 +60,10 @@ def test_deepening_stops_before_squared_numbers_grow_too_long():
     def rec family: F unit = por(return (), split(family, family))
     under { Q } law a: (family |= Q(top)) == 1"""
     assert decide(text).status == "bounded"
+
+
+def test_the_cases_of_a_confined_binder_reach_its_last_value():
+    text = """def rec down(n: nat): F nat = if n == 0 then return 0 else por(down(n - 1), down(n - 1))
+    def rec trap(n: nat): F nat = if n == 0 then return 0 else if n == 17 then return 1 else trap(n - 1)
+    under Prob law a (n: nat) where n <= ?: down(n) == trap(n)"""
+    check(text.replace("?", "16"), text.replace("?", "17"), "cases")
