@@ -24,7 +24,7 @@ from .formulas import MEMBERS, Formulas
 from .programs import STATIC_SORTS, Programs, is_computation, show
 from .worlds import load
 
-FULL = Options(depth=3, timeout=1.5)
+FULL = Options(depth=3, timeout=1)
 BOUNDED = FULL._replace(bounded=True)
 PROBES = 6
 REFERENCE_SECONDS = 2

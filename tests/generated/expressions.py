@@ -14,9 +14,12 @@ from qlogic.core.types import Basic
 from qlogic.smt.backend import Z3
 from qlogic.smt.context import Context
 from qlogic.smt.enclosure import enclose
-from qlogic.smt.expressions import TRUTH_BOUNDS
+from qlogic.smt.expressions import TRUTH_BOUNDS, subexpressions
 from qlogic.smt.models import Model
+from qlogic.smt.polynomials import without_identities
 from qlogic.smt.scripts import Script
+from qlogic.smt.solver import Solver
+from qlogic.smt.sweeping import Sweeper
 
 _Z3 = Z3()
 HALF = Fraction(1, 2)
@@ -155,3 +158,20 @@ def z3_agrees(case):
     answers = [_Z3.ask(Script(context.both(there, goal)).text, {}, 2).status for goal in (right, context.negate(right))]
     assert answers[0] != "unsat" and answers[1] != "sat", answers
     return "unknown" if "unknown" in answers else "same"
+
+
+def shortcuts_keep_the_value(case):
+    """Sweeping and multiplying out are meant for large goals, which generated programs seldom give."""
+    context = Context((), Deadline(60))
+    steps, choices = _build(context, case)
+    numbers = [node for node, _ in steps if node.kind == "number"]
+    model = Model(context, choices)
+    for other in numbers[-4:-1]:
+        goal = context.equal(other, numbers[-1])
+        nodes = subexpressions([goal])
+        # With one sample that makes much look equal, only the sweeper's own proofs keep nodes apart.
+        sample = Model(context, {})
+        sample.evaluate(nodes)
+        swept = Sweeper(context, Solver(context).valid).sweep(nodes, [sample])
+        assert model[swept] == model[without_identities(context, nodes)] == model[goal]
+    return "same"

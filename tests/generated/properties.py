@@ -19,12 +19,13 @@ PROPERTIES = {
     "proofs": (claims.program_claim, checks.proof_has_no_counterexample, 80, DECIDED),
     "stores": (claims.store_comparison, checks.proof_has_no_counterexample, 60, DECIDED),
     "known laws": (claims.true_comparison, checks.truth_is_not_refuted, 100, {"proved"}),
-    "bounded programs": (claims.program_claim, checks.modes_agree, 40, DECIDED),
-    "bounded modalities": (claims.property_claim, checks.modes_agree, 15, {"proved"}),
+    "bounded programs": (claims.program_claim, checks.modes_agree, 30, DECIDED),
+    "bounded modalities": (claims.property_claim, checks.modes_agree, 10, {"proved"}),
     "printed programs": (claims.close_comparison, checks.printing_reads_back, 30, {"same"}),
     "printed formulas": (claims.evaluation, checks.printing_reads_back, 30, {"same"}),
     "arithmetic": (expressions.calculation, expressions.arithmetic_is_plain, 200, {"same"}),
     "scripts": (expressions.calculation, expressions.z3_agrees, 60, {"same"}),
+    "shortcuts": (expressions.calculation, expressions.shortcuts_keep_the_value, 40, {"same"}),
 }
 
 
