@@ -90,6 +90,11 @@ def test_long_numerals_keep_their_ends_and_say_their_length():
     assert len(shorten("{0} \\/ " * 1000, 80)) == 80
 
 
+def test_a_long_fraction_at_a_node_is_rounded_and_says_so():
+    assert draw(leaf(Fraction(1, 3 * 10**400))).degree == "~3.33333e-401"
+    assert draw(leaf(Fraction(512, 19683))).degree == "512/19683"
+
+
 def test_a_passing_nonlaw_takes_one_line_unless_verbose(save, cli):
     save("a.qlaw", CHOICE)
     assert len(cli("check", "a.qlaw").stdout.splitlines()) == 4

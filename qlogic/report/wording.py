@@ -37,7 +37,9 @@ def count(number: int, noun: str) -> str:
 
 
 def show_amount(amount: Amount) -> str:
-    return amount if isinstance(amount, str) else " .. ".join(amount)
+    if isinstance(amount, str):
+        return amount
+    return " .. ".join(f"({end})" if " " in end else end for end in amount)
 
 
 def how(result: Result) -> str:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from qlogic.core.numbers import Number
+from decimal import MAX_EMAX, MIN_EMIN, Context
+
+from qlogic.core.numbers import Infinity, Number
 from qlogic.core.sketches import Divergence, Elided, Nested, Operation, Repeat, Sketch, State, Terminal, Truth
 from qlogic.core.spaces import Range
 from qlogic.core.types import Label
@@ -12,13 +14,24 @@ from qlogic.syntax.printing import show_number, show_quantity, show_term
 # The positions of the children that lead from the root to a node.
 Path = tuple[int, ...]
 
+_MOST_BITS = 72
+
 
 def amount(degree: Range) -> Amount:
     return show_number(degree.low) if degree.exact else [show_number(degree.low), show_number(degree.high)]
 
 
-def show_degree(degree: Range) -> str:
-    return show_number(degree.low) if degree.exact else f"{show_number(degree.low)} .. {show_number(degree.high)}"
+def rounded(number: Number) -> str | None:
+    """Six digits of a number that is too long to take in. This is for the eye only."""
+    if isinstance(number, Infinity) or number.numerator.bit_length() + number.denominator.bit_length() <= _MOST_BITS:
+        return None
+    context = Context(prec=6, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    return f"{context.divide(int(number.numerator), int(number.denominator)):g}"
+
+
+def _degree(degree: Range) -> str:
+    ends = degree[:1] if degree.exact else degree
+    return " .. ".join(f"~{about}" if (about := rounded(end)) else show_number(end) for end in ends)
 
 
 def draw(sketch: Sketch, start: State = (), marks: dict[Path, str] | None = None) -> Tree:
@@ -33,7 +46,7 @@ def draw(sketch: Sketch, start: State = (), marks: dict[Path, str] | None = None
         return Tree(
             *_label(sketch),
             children,
-            degree=None if sketch.degree is None else show_degree(sketch.degree),
+            degree=None if sketch.degree is None else _degree(sketch.degree),
             edge=edge,
             state=_change(state, here),
             mark="chosen" if sketch.chosen else (marks or {}).get(path),

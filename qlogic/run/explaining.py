@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from qlogic.core.claims import Comparison, Degree
 from qlogic.core.formulas import Modal
+from qlogic.core.numbers import Number
 from qlogic.core.spaces import Range, Scale
 from qlogic.core.verdicts import ProgramRefutation
-from qlogic.run.drawing import amount
+from qlogic.run.drawing import rounded
+from qlogic.syntax.printing import show_number
 
 _COMPARATORS = {"==": "", "!=": "not ", "<": "below ", "<=": "at most ", ">": "above ", ">=": "at least "}
 _PROMISES = {Scale.BOOL: "satisfies whatever the {} does", Scale.COST: "is never dearer than the {}"}
@@ -40,5 +42,11 @@ def _comparison(claim: Comparison, refutation: ProgramRefutation, scale: Scale) 
 
 
 def _in_words(degree: Range) -> str:
-    ends = amount(degree)
-    return ends if isinstance(ends, str) else f"between {ends[0]} and {ends[1]}"
+    if degree.exact:
+        return _number(degree.low)
+    return f"between {_number(degree.low)} and {_number(degree.high)}"
+
+
+def _number(number: Number) -> str:
+    about = rounded(number)
+    return show_number(number) if about is None else f"{show_number(number)} (about {about})"

@@ -31,6 +31,15 @@ function reveal(hash) {
   law.scrollIntoView();
 }
 
+// A tree wider than its frame starts with its root in view.
+function centreTrees(law) {
+  for (const frame of law.querySelectorAll(".ql-scroll")) {
+    const root = frame.querySelector("g").getBoundingClientRect();
+    frame.scrollLeft += root.left + root.width / 2 - frame.getBoundingClientRect().left - frame.clientWidth / 2;
+  }
+}
+
+for (const { element } of laws) element.addEventListener("toggle", () => element.open && centreTrees(element));
 for (const button of buttons) {
   button.addEventListener("click", () => {
     button.setAttribute("aria-pressed", String(button.getAttribute("aria-pressed") !== "true"));
