@@ -53,4 +53,4 @@ def _abstractly(unfolded: Unfolded) -> Verdict | None:
         verdict = unfolded.verdict()
     except (AbstractModelError, UndecidedError):
         return None
-    return None if verdict.status == "unknown" else verdict
+    return None if verdict.status == "unknown" and unfolded.met_unknowns else verdict

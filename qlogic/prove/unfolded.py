@@ -35,6 +35,7 @@ class Unfolded:
         self._instance = instance
         self._congruent = congruent
         self._abstract = len(instance) < len(inquiry.positions)
+        self.met_unknowns = False
         self.observed: dict[Position, None] = {}
 
     def verdict(self) -> Verdict:
@@ -96,6 +97,7 @@ class Unfolded:
 
     def _note_observed(self, unfolding: Unfolding, unknowns: Unknowns) -> None:
         for node in unfolding.met_unknowns:
+            self.met_unknowns = True
             outline = split(self._inquiry.context, node.given)[0]
             if node.frame is not None or any(isinstance(part, Opaque) or part is Closure for part in outline):
                 self.observed[unknowns.opaque[node.head]] = None

@@ -15,6 +15,7 @@ from qlogic.smt.solver import Solver
 
 _ROUNDS = 24
 _SECONDS = 2.0
+_NEAR = Fraction(1, 10**18)
 
 
 class Supremum(NamedTuple):
@@ -46,7 +47,9 @@ def supremum(solver: Solver, body: Expr) -> Supremum:
                 return Supremum(best[value], best[value], best)
             best = better
             if round_ % 12 == 3 and _approached(solver, body, high):
-                return Supremum(high, high, best)
+                # A valuation very near the limit lets the reference refute a claim that falls just short of it.
+                near = 1 / _NEAR if isinstance(high, Infinity) else high - _NEAR
+                return Supremum(high, high, reaching(near, strictly=False) or best)
             if best[value] < high:
                 middle = _between(best[value], high, balanced=round_ % 2 == 1)
                 if better := reaching(middle, strictly=False):

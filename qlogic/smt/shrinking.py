@@ -35,6 +35,11 @@ class _Shrinker:
 
     def run(self) -> Model:
         self._clear_in_bulk()
+        if self._tries <= 0:
+            # Too large to simplify one value at a time.
+            self._tries = _FEWEST_TRIES // 2
+            self._attempt({node: simple_members(self._context, node.data.domain)[1] for node in self._busy()})
+            self._clear_in_bulk()
         for _ in range(4):
             before = self._choices
             for node in before:
@@ -57,10 +62,13 @@ class _Shrinker:
     def _simplest(self, node: Expr) -> Scalar:
         return simple_members(self._context, node.data.domain)[0]
 
+    def _busy(self) -> list[Expr]:
+        return [node for node, value in self._choices.items() if value != self._simplest(node)]
+
     def _clear_in_bulk(self) -> None:
-        size = len(self._choices) // 2
-        while size > 1:
-            busy = [node for node, value in self._choices.items() if value != self._simplest(node)]
+        size = len(self._busy()) // 2
+        while size > 0:
+            busy = self._busy()
             for start in range(0, len(busy), size):
                 if self._attempt({node: self._simplest(node) for node in busy[start : start + size]}):
                     break

@@ -33,6 +33,7 @@ class Machine:
         self._compiler = Compiler(self._primitives.prepare)
         self._frames: dict[Configuration, Frame] = {}
         self._nodes: dict[Hashable, Tree] = {}
+        self._children: dict[Configuration, Tree] = {}
         self._effects: dict[Hashable, Effect] = {}
         self._stalls: dict[Configuration, Stalled] = {}
         self._divergence = Divergence()
@@ -65,10 +66,8 @@ class Machine:
 
     def child(self, node: Operation, which: int | Expr) -> Tree:
         """The child at a position, or under an α^N operator the child of a number."""
-        child = node.children.get(which)
-        if child is None:
-            child = node.children[which] = self._run(node.start_of(which))
-        return child
+        start = node.start_of(which)
+        return self._children.get(start) or self._children.setdefault(start, self._run(start))
 
     def distances(self, start: Configuration) -> Distances:
         """The comparisons that are made from a configuration up to the next node."""

@@ -49,12 +49,11 @@ class Effect:
 
 
 class Operation:
-    __slots__ = ("children", "configuration", "effect")
+    __slots__ = ("configuration", "effect")
 
     def __init__(self, effect: Effect, configuration: Configuration) -> None:
         self.effect = effect
         self.configuration = configuration
-        self.children: dict[int | Expr, Tree] = {}
 
     def start_of(self, which: int | Expr) -> Configuration:
         code, environment, given, frame = self.configuration
