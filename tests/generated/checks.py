@@ -164,11 +164,19 @@ def open_value_is_the_references(case):
         if case.world.stateful
         else "true"
     )
-    judgement, statuses = case.claim[: case.claim.rindex(")") + 1], set()
-    for sign, bound, elsewhere in (("<=", wanted.high, scale.greatest), (">=", wanted.low, scale.least)):
+    judgement = case.claim[: case.claim.rindex(")") + 1]
+
+    def status(sign, bound, elsewhere):
         claim = f"{judgement} {sign} (if {there} then {show_number(bound)} else {show_number(elsewhere)})"
-        statuses.add(truth_is_not_refuted(case._replace(claim=claim, where=" and ".join(pins))))
-    return max(statuses, key=["proved", "bounded", "unknown"].index)
+        return Session().decide(_law(case._replace(claim=claim, where=" and ".join(pins))), FULL).status
+
+    bounds = {status("<=", wanted.high, scale.greatest), status(">=", wanted.low, scale.least)}
+    assert "refuted" not in bounds, f"the reference has {wanted} at {pins}, {there}"
+    # Contradictory premises would prove the true bounds as well, so a false one is tried too.
+    if wanted.low > scale.least or wanted.high < scale.greatest:
+        false = ("<=", scale.least, scale.greatest) if wanted.low > scale.least else (">=", scale.greatest, scale.least)
+        assert status(*false) != "proved", f"the reference has {wanted} at {pins}, {there}"
+    return max(bounds, key=["proved", "bounded", "unknown"].index)
 
 
 def printing_reads_back(case):

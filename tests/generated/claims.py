@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from .formulas import DEGREES, Formulas
 from .programs import CLAIM_TYPES, F_NAT, THUNK, Programs, show
 from .rewrites import mutated, rewritten, with_a_write
-from .worlds import WITH_CHOICE, WITH_STORE, World, any_world, exacting, invented, shipped
+from .worlds import WITH_CHOICE, WITH_STORE, World, adding, any_world, exacting, invented, shipped
 
 SCALARS = [
     ("n", "nat"),
@@ -128,6 +128,15 @@ def loop_evaluation(random):
     counting = random.choice([False, False, True])
     loop = Programs(random, world).automaton(F_NAT, (), random.choice([1, 2, 3]), counting)
     return Case(world, f"{loop} |= {Formulas(random, world, negation=True).formula(F_NAT, 0)}", F_NAT, kind="eval")
+
+
+def open_loop(random):
+    """A loop whose results have symbolic degrees, so that its solution is left to the solver."""
+    world = random.choice([adding, lambda random: shipped(random.choice(WITH_CHOICE[:1] + WITH_CHOICE[2:]))])(random)
+    binders = (("p", "prob"), ("q", "prob"))
+    loop = Programs(random, world).automaton(F_NAT, binders[:1], 2)
+    name = random.choice(world.modalities)[0]
+    return Case(world, f"({loop} |= {name}({{v => if v == 0 then p else q}})) == 0", F_NAT, binders)
 
 
 def limit_evaluation(random):

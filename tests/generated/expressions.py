@@ -80,6 +80,7 @@ OPERATIONS = [
     ("negate", "b>b", lambda x: not x),
     ("choose", "bbb>b", lambda test, x, y: x if test else y),
 ]
+_NAMED = {operation[0]: operation for operation in reversed(OPERATIONS)}
 
 
 class Calculation(NamedTuple):
@@ -95,11 +96,23 @@ class Calculation(NamedTuple):
 
 def calculation(random):
     """Steps share their operands, as most simplifications need the same operand twice."""
-    steps = [random.choice("pqnmcuw") for _ in range(3)] + [random.choice(CONSTANTS) for _ in range(2)]
+    whole = random.choice([False, False, True])
+    steps = [random.choice("nm" if whole else "pqnmcuw") for _ in range(3 - 2 * whole)]
+    steps += [random.choice([2, 3, 4, 1] if whole else CONSTANTS) for _ in range(2)]
     made = {"n": list(range(len(steps))), "b": [len(steps)]}
     steps.append(random.choice("ab"))
+    # Choices between constants have simplifications of their own.
+    first, second, test = range(len(steps) - 3, len(steps))
+    for operands in [(test, first, second), (test, second, first)][: 2 if whole else random.choice([0, 0, 1, 2])]:
+        made["n"].append(len(steps))
+        steps.append((_NAMED["choose"], operands))
+    favoured = (
+        ["add", "add", "remainder"] * 8 + ["multiply"] * 4
+        if whole
+        else ["add", "subtract", "multiply", "minimum", "maximum"]
+    )
     for _ in range(random.choice([2, 4, 6, 8])):
-        operation = random.choice(OPERATIONS[:4] * 2 + OPERATIONS[9:12] + OPERATIONS)
+        operation = random.choice([*map(_NAMED.get, favoured), *OPERATIONS])
         kinds, result = operation[1].split(">")
         operands = tuple(random.choice(made[kind] + made[kind][-2:] * 2) for kind in kinds)
         made[result].append(len(steps))

@@ -130,6 +130,9 @@ class Programs:
     def index(self, sort, scope):
         options = [name for name, each in scope if each == sort] * 3
         naturals = [name for name, each in scope if each == "nat"][-1:]
+        if sort != "Loc":
+            tests = [f"{name} == {'true' if each == 'bool' else 1}" for name, each in scope if each in ("bool", "nat")]
+            options += [f"if {test} then 1 else 0" for test in tests[-1:]]
         if sort == "prob":
             return self.pick(["1/2", "1/3", "1", "0", *options, *[f"1 / ({name} + 1)" for name in naturals]])
         return self.pick(["l", "l", "r", *options] if sort == "Loc" else ["1", "0", "1/2", "2", *options, *naturals])

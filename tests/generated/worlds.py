@@ -59,6 +59,16 @@ def exacting(scale):
     return World(f"{text}theory T = {{ A }}\nunder T\n", scale, False, ("por",), (("A", ("prob",)),), lawful=False)
 
 
+def adding(random):
+    """Rules of sums, `min` and `max`, whose loops can be solved, and whose parts may leave the truth space."""
+    scale = random.choice(["prob", "prob", "reward", "cost"])
+    choice = random.choice(["min(1, x + y)", "min(1, x + y)", "min(1, 2 * x, y + 1/4)", "max(x, y / 2)"])
+    test = random.choice(["min(1, 2 * x)", "max(x, 1/3)", "x / 2 + 1/4"])
+    text = f"modality A : {scale} with Expectation {{ nor(x, y) => {choice}, test(x) => {test} }}\n"
+    operators = ("por", "nor", "nor", "flip", "test")
+    return World(f"{text}theory T = {{ A }}\nunder T\n", scale, False, operators, (("A", ()),), lawful=False)
+
+
 def fill(form, part):
     """Each `?` of the form replaced by a new `part()`."""
     first, *rest = form.split("?")
