@@ -112,7 +112,7 @@ def _lines(tree: Tree) -> list[tuple[str, str]]:
     lines = [
         (label, "label"),
         (tree.state and f"at {tree.state}", "state"),
-        (tree.degree, "degree"),
+        (tree.degree and tree.degree.replace("~", "≈"), "degree"),  # a small tilde reads as a minus
         (tree.mark, "mark"),
     ]
     return [(printable(shorten(text, 48)), role) for text, role in lines if text]

@@ -39,7 +39,10 @@ function centreTrees(law) {
   }
 }
 
-for (const { element } of laws) element.addEventListener("toggle", () => element.open && centreTrees(element));
+for (const { element } of laws) {
+  if (element.open) centreTrees(element);
+  element.addEventListener("toggle", () => element.open && centreTrees(element));
+}
 for (const button of buttons) {
   button.addEventListener("click", () => {
     button.setAttribute("aria-pressed", String(button.getAttribute("aria-pressed") !== "true"));
