@@ -9,6 +9,7 @@ from itertools import combinations
 
 import pytest
 
+import qlogic
 from qlogic.core.quantities import Constant
 from qlogic.core.sketches import Operation, Repeat, Sketch, Truth
 from qlogic.core.spaces import Range
@@ -133,3 +134,8 @@ def test_the_users_text_is_neither_markup_nor_an_escape_sequence(save):
     output = on_a_terminal(save("[red]a.qlaw", "law # [bold] \x1b]0;title\x07"))
     assert "[red]a.qlaw" in output and "[bold]" in output
     assert "\x1b]" not in output and "\x07" not in output
+
+
+def test_a_long_value_is_also_shown_as_a_decimal():
+    text = "use standard under Prob eval e: flip[1/3000000001](return 0, diverge) |= E(top)"
+    assert "1/3000000001 (about 3.3333333e-10)" in str(qlogic.check_text(text))

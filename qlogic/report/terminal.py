@@ -46,7 +46,11 @@ def _headline(result: Result, glyphs: Glyphs) -> Line:
         (shorten(result.name, 80), "" if result.outcome == "pass" else "bold"),
     ]
     if result.value is not None:
-        line += [(" = ", ""), (shorten(wording.show_amount(result.value), 400), "cyan")]
+        line += [
+            (" = ", ""),
+            (shorten(wording.show_amount(result.value), 400), "cyan"),
+            (wording.roughly(result.value), "dim"),
+        ]
     notes = ", ".join(filter(None, ["nonlaw" if result.kind == "nonlaw" else "", wording.how(result)]))
     return [*padded(line, _NAME_COLUMN), (f"  {notes}", "dim")] if notes else line
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 from qlogic.run.results import VERDICTS, Amount, Counterexample, Problem, Report, Result
 
@@ -40,6 +41,16 @@ def show_amount(amount: Amount) -> str:
     if isinstance(amount, str):
         return amount
     return " .. ".join(f"({end})" if " " in end else end for end in amount)
+
+
+def roughly(amount: Amount) -> str:
+    """Decimals to put after a value whose fractions are too long to take in, or else nothing."""
+    ends = [amount] if isinstance(amount, str) else amount
+    if not any(re.fullmatch(r"\d+/\d{8,}", end) for end in ends) or any(" " in end or "[" in end for end in ends):
+        return ""
+    context = Context(prec=8, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    decimals = [f"{context.divide(*map(Decimal, end.split('/'))):g}" if "/" in end else end for end in ends]
+    return f" (about {' .. '.join(dict.fromkeys(decimals))})"
 
 
 def how(result: Result) -> str:

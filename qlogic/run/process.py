@@ -21,6 +21,7 @@ from qlogic.run.stack import start_deep
 
 # Time for a method that saw its deadline to say how far it got.
 GRACE_SECONDS = 0.5
+_OBJECTS_BETWEEN_COLLECTIONS = 150_000
 
 
 def start_method() -> str:
@@ -109,9 +110,9 @@ def _live(connection: Connection, settings: Settings) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with suppress(OSError):
         os.dup2(2, 1)  # standard output belongs to the report
-    # Checking makes many long-lived objects and few cycles.
+    # A law makes many objects that live as long as it does, so garbage is mostly collected between laws.
     gc.freeze()
-    gc.set_threshold(100_000, 20, 20)
+    gc.set_threshold(20 * _OBJECTS_BETWEEN_COLLECTIONS)
     start_deep(lambda: _serve(connection, settings))
     parent = multiprocessing.parent_process()
     assert parent is not None
@@ -126,6 +127,8 @@ def _serve(connection: Connection, settings: Settings) -> None:
         desk = Desk(settings)
         while True:
             connection.send(desk.perform(connection.recv()))
+            if gc.get_count()[0] > _OBJECTS_BETWEEN_COLLECTIONS:
+                gc.collect(0)
     except (EOFError, ConnectionError):
         os._exit(0)
     except BaseException as error:
