@@ -80,3 +80,25 @@ def test_the_usual_rules_need_no_solver():
 def test_a_fault_with_no_rational_witness_is_undecided_and_not_passed():
     with pytest.raises(UndecidedError, match="`Q` for `test`"):
         check("modality Q : prob { test(x) => if 2 * x * x == 1 then 2 else x }")
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "modality A[g: nat -> bool] : state -> bool { return a => a == (g(0) == (g(0) at state[l := 1])) }\n"
+        "modality Q[f: nat -> ?] : state -> bool = A[{ 0: f(0) }]",
+        "modality A[g: nat -> truth] : bool { test(x) => g(0) }\n"
+        "modality Q[f: nat -> ?] : bool to state -> bool { return a => a, test(x) => A[{ else: f(0) }](x) }",
+    ],
+)
+def test_a_function_with_no_state_cannot_read_it_through_another(template):
+    check(template.replace("?", "bool"))
+    with pytest.raises(InputError, match="`g` of `A` cannot read the state, and `f` does"):
+        check(template.replace("?", "truth"))
+
+
+def test_a_function_to_truth_may_read_the_state_through_another():
+    check(
+        "modality A[g: nat -> truth] : state -> bool { test(x) => g(0) }\n"
+        "modality Q[f: nat -> truth] : state -> bool = A[{ 0: f(1) }]"
+    )

@@ -9,8 +9,10 @@ from typing import NamedTuple
 from qlogic.core import quantities as q
 from qlogic.core.diagnostics import InputError, Span, UndecidedError
 from qlogic.core.modalities import Modality, Rule
+from qlogic.core.nodes import descendants
 from qlogic.core.options import Deadline
-from qlogic.core.spaces import Scale
+from qlogic.core.spaces import Scale, Space
+from qlogic.core.types import FunctionSort, ParameterSort
 from qlogic.core.verdicts import Query
 from qlogic.prove.properties.folding import Folder, Truth, Unknowns, rule_scope
 from qlogic.smt.context import Context
@@ -46,6 +48,7 @@ def check_wellformed(modality: Modality, deadline: Deadline, log: list[Query] | 
     solver = Solver(context, log)
     undecided = None
     for body in _bodies(Folder(context), modality):
+        _check_literals(modality, body)
         try:
             _Check(solver, modality, body).run()
         except UndecidedError as error:
@@ -67,6 +70,29 @@ def _bodies(folder: Folder, modality: Modality) -> Iterator[_Body]:
         yield of_rule("return", modality.leaf, scope)
     for operator, rule in modality.rules.items():
         yield of_rule(operator.name, rule, rule_scope(modality, arguments, folder.any_head(operator)))
+
+
+def _check_literals(modality: Modality, body: _Body) -> None:
+    """Proofs take a function to be the same at all states unless its sort says otherwise, so each literal must be."""
+    stateful = {name for name, sort in modality.parameters if _reads_state(sort)}
+    for call in (node for node in descendants(body.quantity) if isinstance(node, q.Call)):
+        for (name, sort), argument in zip(call.modality.parameters, call.arguments, strict=True):
+            if isinstance(argument, q.Table) and not _reads_state(sort) and (used := argument.free & stateful):
+                raise InputError(
+                    _reported_at(modality, call.span or body.span),
+                    f"in {body.subject}, the function for `{name}` of `{call.modality.name}` cannot read the state, "
+                    f"and `{min(used)}` does",
+                    "only a function to a `truth` that has a state can",
+                )
+
+
+def _reads_state(sort: ParameterSort) -> bool:
+    return isinstance(sort, FunctionSort) and isinstance(sort.result, Space) and sort.result.stateful
+
+
+def _reported_at(modality: Modality, span: Span) -> Span:
+    """A rule from another file is reported at the modality that takes it in."""
+    return span if span.file == modality.span.file else modality.span
 
 
 class _Reader(Reader):
@@ -112,9 +138,7 @@ class _Check:
             message += f": it is {_show(model, fault.value)}"
         if values:
             message += f" when {', '.join(values)}"
-        span = fault.span or self._body.span
-        if span.file != self._modality.span.file:
-            span = self._modality.span
+        span = _reported_at(self._modality, fault.span or self._body.span)
         return InputError(span, message, "guard this case with `if`, `and` or `or`, or limit it with `min` or `max`")
 
     def _name(self, node: Expr, model: Model) -> str | None:
