@@ -13,6 +13,7 @@ from qlogic.core.spaces import Scale
 from qlogic.elaborate.loading import Loader
 from qlogic.reference.arithmetic import operate
 from qlogic.reference.properties.affine import combine, ladder
+from qlogic.reference.properties.dominance import Dominance
 from qlogic.reference.properties.replay import Replay, Setting
 from qlogic.reference.properties.tilted import Span, enclose
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark
@@ -24,11 +25,14 @@ MODULE = (
     .load_text("""
 use standard, boolean
 effect test(_)
+effect win()
 rules Fair { por(x, y) => (x + y) / 2 }
 modality Contrary : prob with Fair { test(x) => 1 - x }
 modality Exacting : prob with Fair { test(x) => x >= 1 }
 modality Surely : bool = Chance >= 1
 modality Likely : bool = Chance > 1/2
+modality Fickle : prob with Fair { test(x) => 1 - x, win() => 1 }
+theory Wavering = { Fickle }
 theory One = { Likely }
 theory Many = { Likely, Above }
 """)
@@ -91,6 +95,13 @@ def test_double_trees_must_be_ordered_by_every_modality_of_the_theory():
     assert replay("Likely").composed(one, lower, upper, []).status == "refuted"
     assert replay("Likely").composed(many, lower, upper, [HALF]) is None
     assert replay("Likely").composed(one, Inner(YES), Inner(DIVERGES), []) is None
+
+
+def test_a_loop_is_not_solved_where_a_pruning_is_truer_than_the_fold():
+    below = Dominance(MODULE.theories["Wavering"], [], Deadline(60)).of_double_trees
+    assert below(Inner(until(node("win"))), Inner(node("win")))
+    # The loop's equation has the solution 0, and its pruning por(test(diverge), ..) has the degree 1/2.
+    assert not below(Inner(until(node("test", node("win")))), Inner(DIVERGES))
 
 
 POINTS = [0, Fraction(1, 3), HALF, 1, 2, 7, INFINITY]

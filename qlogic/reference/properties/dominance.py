@@ -107,10 +107,10 @@ class _AffineFold(Fold):
                 return again
             if not isinstance(part, Branch):
                 return self.by_rules(part, seen)
-            body = at_branch(part, seen, lambda position, below: turn(part.child(position), below))
-            if tame_bound(body, high=True) is None:
+            # A pruning may lower any child, a constant one too, so the rule has to be tame in them all.
+            if tame_bound(at_branch(part, seen, lambda *_: again), high=True) is None:
                 raise UndecidedError("a loop is not affine")
-            return body
+            return at_branch(part, seen, lambda position, below: turn(part.child(position), below))
 
         body = turn(tree.body, view)
         form = tame_bound(body, high=True)
