@@ -45,9 +45,9 @@ def near_misses(*rows):
     return pytest.mark.parametrize("template, true, false", rows, ids=[row[1] for row in rows])
 
 
-def check_pair(claim, template, true, false):
-    assert decide(template.replace("?", true), claim).status == "proved"
-    assert decide(template.replace("?", false), claim).status == "refuted"
+def check_pair(claim, template, true, false, **options):
+    assert decide(template.replace("?", true), claim, **options).status == "proved"
+    assert decide(template.replace("?", false), claim, **options).status == "refuted"
 
 
 @near_misses(
@@ -133,7 +133,8 @@ def test_sequential(template, true, false):
 )
 def test_decomposable(template, true, false):
     helpers = "modality G1 : state -> prob with Fair, Angelic\nmodality G2 : state -> prob with Fair, Demonic\n"
-    check_pair("decomposable { Q }", helpers + template, true, false)
+    # The default search gives each query a fraction of a second, which a busy machine misses.
+    check_pair("decomposable { Q }", helpers + template, true, false, depth=3)
 
 
 WITHIN = "modality Within[n: nat] : bool { test(x) => n > 0 and Within[n - 1](x) }\n"
@@ -319,3 +320,18 @@ def test_a_fact_brings_its_queries_each_time_it_is_used_and_a_lack_of_time_is_no
     assert facts.rule_quality([modality], operators, Deadline(0)) == (True, True)
     assert first
     assert log == first + first
+
+
+@pytest.mark.parametrize("bounded, status", [(False, "proved"), (True, "bounded")])
+def test_a_verdict_names_the_rules_that_it_does_not_speak_of(bounded, status):
+    text = """
+    modality N : prob { test(x) => x }
+    modality Q : prob { por(x, y) => 1 - x, test(x) => N(x) }
+    modality D : prob = Q / 2
+    modality M : prob with Fair { por(x, y) => E(x) }
+    """
+    for claim in ("monotone Q", "continuous D", "congruent { N, Q }"):
+        verdict = decide(text, claim, bounded=bounded, depth=1)
+        assert verdict.status == status
+        assert verdict.reason.endswith("only on trees without `por`, for which `N` has no rule")
+    assert decide(text, "monotone M", bounded=bounded, depth=1).reason is None

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from qlogic.core.claims import Law, ModalityProperty, TheoryProperty
 from qlogic.core.diagnostics import InternalError
-from qlogic.core.modalities import signature
+from qlogic.core.modalities import Modality, reached, signature
+from qlogic.core.nodes import descendants
 from qlogic.core.options import Deadline, Options
+from qlogic.core.quantities import Call
 from qlogic.core.verdicts import Query, Verdict
 from qlogic.prove.properties.facts import Facts
 
@@ -30,16 +34,40 @@ def decide_property(
         split = claim.name == "decomposable" and not all(
             facts.has("sequential", q, operators, deadline) for q in modalities
         )
-        return Verdict("proved", "split paths" if split else _METHODS[claim.name])
+        return Verdict("proved", "split paths" if split else _METHODS[claim.name], reason=_left_out(modalities))
     # Most laws are proved, and need not wait for the searches to load.
-    from qlogic.prove.properties.inquiry import Inquiry
+    from qlogic.prove.properties.inquiry import Inquiry, joined
     from qlogic.prove.properties.subject import Subject
 
     subject = Subject(modalities, operators, law.labels, deadline, log)
     inquiry = Inquiry(subject, None if options.bounded else facts, options.depth if law.depth is None else law.depth)
     if isinstance(claim, ModalityProperty):
-        return inquiry.of_modality(claim.name, claim.modality)
-    return inquiry.decomposable(claim.theory) if claim.name == "decomposable" else inquiry.congruent(claim.theory)
+        verdict = inquiry.of_modality(claim.name, claim.modality)
+    else:
+        verdict = (inquiry.decomposable if claim.name == "decomposable" else inquiry.congruent)(claim.theory)
+    if verdict.status == "bounded":
+        return verdict._replace(reason=joined([verdict.reason, _left_out(modalities)]))
+    return verdict
+
+
+def _left_out(modalities: Sequence[Modality]) -> str | None:
+    """In words, the rules of these modalities that the claim does not speak of, as another has none like them."""
+    by_rules = [each for each in reached(modalities) if each.definition is None]
+    gaps = [
+        f"`{operator.name}`, for which `{lacking.name}` has no rule"
+        for operator in dict.fromkeys(operator for each in _opened(modalities) for operator in each.rules)
+        if (lacking := next((each for each in by_rules if operator not in each.rules), None))
+    ]
+    return f"only on trees without {', or '.join(gaps)}" if gaps else None
+
+
+def _opened(modalities: Sequence[Modality]) -> list[Modality]:
+    """These modalities, and those that the derived ones among them are made of."""
+    found = list(modalities)
+    for modality in found:
+        nodes = () if modality.definition is None else descendants(modality.definition)
+        found += {node.modality: None for node in nodes if isinstance(node, Call) and node.modality not in found}
+    return found
 
 
 def _is_proved(claim: ModalityProperty | TheoryProperty, facts: Facts, deadline: Deadline) -> bool:

@@ -85,7 +85,7 @@ class Inquiry:
             f"which is among the {MOST_PATTERNS} smallest distinct trees with two leaf values"
         )
         return self._deepen(
-            search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), _joined([limit, self._subject.label_limit()])
+            search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), joined([limit, self._subject.label_limit()])
         )
 
     def _deepen(self, at_depth: Callable[[int, Effort], Verdict | None], wanted: int, limit: str | None) -> Verdict:
@@ -123,7 +123,7 @@ def _or_else(refute: Callable[[], Verdict | None], verdict: Verdict) -> Verdict:
 def _about(premise: str, verdict: Verdict) -> Verdict:
     if verdict.status == "refuted":
         return verdict._replace(reason=f"the premise `{premise}` fails")
-    return verdict._replace(reason=_joined([f"`{premise}` is not proved", verdict.reason]))
+    return verdict._replace(reason=joined([f"`{premise}` is not proved", verdict.reason]))
 
 
 def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
@@ -137,8 +137,8 @@ def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
         raise UndecidedError("the proof ran out of time; try a longer --timeout")
     unknown = next((verdict for verdict in seen if verdict.status == "unknown"), None)
     shallowest = min(seen, key=lambda verdict: verdict.depth or 0)
-    return unknown or shallowest._replace(reason=_joined([verdict.reason for verdict in seen]))
+    return unknown or shallowest._replace(reason=joined([verdict.reason for verdict in seen]))
 
 
-def _joined(reasons: Iterable[str | None]) -> str | None:
+def joined(reasons: Iterable[str | None]) -> str | None:
     return "; ".join(dict.fromkeys(part for reason in reasons if reason for part in reason.split("; "))) or None
