@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,8 +12,10 @@ from qlogic.core.numbers import INFINITY, Infinity, Number
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.inquiry import Inquiry
 from qlogic.unfold.equations import UnsolvedLoopError
-from qlogic.unfold.graph import MOST_VERTICES, EndlessError, Reach
+from qlogic.unfold.graph import MOST_VERTICES, EndlessError, GrowingNumbersError, Reach
 
+# A graph of this size is explored before a claim is left bounded, however its numbers grow.
+_SURELY_EXPLORED = 25_000
 _DEPTHS = (4, 8, 16, 32, 64, 128, 256, 512)
 # Where the user sets no depth, deepening ends at any of these.
 _MOST_VERTICES_BY_DEFAULT = 3000
@@ -41,16 +44,19 @@ Attempt = Callable[[Reach, float | None], Finding]
 
 
 def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:
-    unrolled, why = inquiry.options.bounded, None
-    if not unrolled:
-        try:
-            return _finished(attempt(Reach(), None))
-        except EndlessError as error:
-            unrolled, why = isinstance(error, UnsolvedLoopError), str(error)
-    verdict = _by_stages(inquiry, attempt, unrolled)
-    if why and verdict.status in ("bounded", "unknown"):
-        return verdict._replace(reason=f"{why}; {verdict.reason}")
-    return verdict
+    if inquiry.options.bounded:
+        return _by_stages(inquiry, attempt, unrolled=True)
+    try:
+        return _finished(attempt(Reach(), None))
+    except EndlessError as error:
+        obstacle = error
+    verdict = _by_stages(inquiry, attempt, unrolled=isinstance(obstacle, UnsolvedLoopError))
+    if verdict.status in ("proved", "refuted"):
+        return verdict
+    if isinstance(obstacle, GrowingNumbersError) and not inquiry.positions:
+        with suppress(UndecidedError, OutOfTimeError):
+            return _finished(attempt(Reach(patience=_SURELY_EXPLORED), None))
+    return verdict._replace(reason=f"{obstacle}; {verdict.reason}")
 
 
 def _finished(finding: Finding) -> Verdict:

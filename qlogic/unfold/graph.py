@@ -13,6 +13,7 @@ from qlogic.unfold.rules import Local, Rules, View
 from qlogic.unfold.trees import Branch, Operation, Tree
 
 MOST_VERTICES = 2_000_000
+_SEEMS_ENDLESS = "the programs seem to have infinitely many configurations"
 _FIRST_REVIEW = 400
 # How many paths to the frontier a review follows, and how far back.
 _PATHS, _WINDOW = 6, 200
@@ -22,16 +23,22 @@ class Reach(NamedTuple):
     """How far to unfold: to the end if `depth` is None, and with at most `vertices` vertices.
 
     Depth counts operators, and recursive calls under a symbolic condition: along the shortest path to a vertex,
-    or if `unrolled` along each path, so that the graph has no cycle.
+    or if `unrolled` along each path, so that the graph has no cycle. Up to `patience` vertices, growing numbers
+    are not taken as a sign that there is no end.
     """
 
     depth: int | None = None
     unrolled: bool = False
     vertices: int = MOST_VERTICES
+    patience: int = 0
 
 
 class EndlessError(UndecidedError):
     """The graph was not explored as far as it was meant to be."""
+
+
+class GrowingNumbersError(EndlessError):
+    """Only known naturals kept growing, and they may yet stop."""
 
 
 class Vertex:
@@ -111,10 +118,13 @@ class Graph:
                 raise EndlessError(f"half the time went on the first {len(self.vertices):,} configurations")
             frontier = [each for level in self._levels[-2:] for each in level if _waits(each)]
             if any(map(self._wanders, frontier[:: -1 - len(frontier) // _PATHS])):
-                growth.grew(self._holdings(measured, size))
+                growth.grown(self._holdings(measured, size))
                 measured = len(self.vertices)
-                if growth.grew(self._holdings(size, measured)):
-                    raise EndlessError("the programs seem to have infinitely many configurations")
+                grown = growth.grown(self._holdings(size, measured))
+                if "structure" in grown:
+                    raise EndlessError(_SEEMS_ENDLESS)
+                if grown and measured >= self._reach.patience:
+                    raise GrowingNumbersError(_SEEMS_ENDLESS)
             size = len(self.vertices)
 
     def _wanders(self, end: Vertex) -> bool:

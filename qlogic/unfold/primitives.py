@@ -103,7 +103,12 @@ class Primitives:
 
         def arithmetic(environment: Environment) -> Any:
             a, b = left(environment), right(environment)
-            return known(a, b) if type(a) is int and type(b) is int else self._symbolic(name, a, b)
+            if type(a) is not int or type(b) is not int:
+                return self._symbolic(name, a, b)
+            # A counter also stops growing where it wraps round, or where a subtraction caps it.
+            if self.distances is not None and a < b and name in ("%", "-"):
+                self.distances[arithmetic] = b - a
+            return known(a, b)
 
         def comparison(environment: Environment) -> Any:
             a, b = left(environment), right(environment)

@@ -7,7 +7,7 @@ turning. A loop that does not end has some number, stack or closure that keeps g
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from qlogic.core.numbers import Infinity
 from qlogic.smt.expressions import Expr, subexpressions
@@ -37,34 +37,42 @@ def nears_an_end(steps: Sequence[Distances]) -> bool:
     return any(restarts[site] <= _RESTARTS for site in nearing)
 
 
+Kind: TypeAlias = Literal["number", "structure"]
+
+
 class Growth:
     """The largest thing seen so far at each place in the program."""
 
     def __init__(self) -> None:
         self._largest: dict[Hashable, int] = {}
 
-    def grew(self, holdings: Iterable[tuple[Hashable, tuple[Any, ...]]]) -> bool:
-        """Whether something is markedly larger than all that its place held at the earlier calls."""
-        largest: dict[Hashable, int] = {}
+    def grown(self, holdings: Iterable[tuple[Hashable, tuple[Any, ...]]]) -> set[Kind]:
+        """The kinds of thing that are markedly larger than all that their place held at the earlier calls."""
+        largest: dict[tuple[Hashable, int, Kind], int] = {}
         sizes: dict[Expr, int] = {}
         for site, values in holdings:
-            for position, size in enumerate(_sizes(values, sizes)):
-                largest[site, position] = max(size, largest.get((site, position), 0))
-        grew = any(size * 50 > self._largest.get(place, size) * 51 for place, size in largest.items())
+            for position, (kind, size) in enumerate(_sizes(values, sizes)):
+                largest[site, position, kind] = max(size, largest.get((site, position, kind), 0))
+        kinds = {place[2] for place, size in largest.items() if size * 50 > self._largest.get(place, size) * 51}
         self._largest.update({place: max(size, self._largest.get(place, 0)) for place, size in largest.items()})
-        return grew
+        return kinds
 
 
-def _sizes(value: Any, known: dict[Expr, int]) -> list[int]:
+def _sizes(value: Any, known: dict[Expr, int]) -> list[tuple[Kind, int]]:
     if isinstance(value, tuple):
         return [size for part in value for size in _sizes(part, known)]
     if isinstance(value, Expr):
         if value not in known:
             known[value] = sum(map(_weight, subexpressions((value,))))
-        return [known[value]]
+        return [("number" if value.is_constant and value.bounds.whole else "structure", known[value])]
     if isinstance(value, Closure):
-        return [value.nesting + sum(each for each in value.environment if isinstance(each, int))]
-    return [value.height if isinstance(value, Frame) else value if isinstance(value, int) else 0]
+        return [
+            ("structure", value.nesting),
+            ("number", sum(each for each in value.environment if isinstance(each, int))),
+        ]
+    return [
+        ("number", value) if isinstance(value, int) else ("structure", value.height if isinstance(value, Frame) else 0)
+    ]
 
 
 def _weight(node: Expr) -> int:
