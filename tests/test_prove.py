@@ -85,6 +85,8 @@ def test_recursion_on_a_symbolic_natural(where, bound, status):
         "def rec f(i: nat, x: nat): F nat = if i == 900 then return 0 else por(f(i + 1, x + 2), return 0)",
         "def rec f(i: nat, x: nat): F nat = if i == 900 then return 0 else por(f(i + 1, x) to y. return y, return 0)",
         "def rec f(i: nat, x: nat): F nat = if x == 1 then return 0 else por(f(i, (5 * x + 2) % 1009), return 0)",
+        "def rec f(i: nat, x: nat): F nat = por(f((i + 1) % 2000, x), return 0)",
+        "def rec f(i: nat, x: nat): F nat = if i / 1500 == 1 then return 0 else por(f(i + 1, x), return 0)",
         """def rec f(i: nat, x: nat): F nat = if i == 30 then return 0 else if x == 30 then f(i + 1, 0)
            else por(f(i, x + 1), return 0)""",
     ],
