@@ -67,8 +67,6 @@ class Template:
                 self.steps.append(node)
 
     def fill(self, values: Sequence[Expr]) -> Expr:
-        if self.body.operation == "constant":
-            return self.body
         done = dict(zip(self.holes, values, strict=True))
         for node in self.steps:
             done[node] = rebuild(self._context, node, [done.get(operand, operand) for operand in node.operands])

@@ -101,7 +101,7 @@ class Equations:
         """Whether every tree has a path that ends before it is cut."""
         vertices = self._graph.vertices
         ends, true = [False] * len(vertices), self._context.true
-        for component in components([vertex.children for vertex in vertices]):
+        for component in self._components:
             vertex = vertices[component[0]]
             if vertex.local is None:
                 ends[vertex.number] = isinstance(vertex.node, Leaf | Divergence | Stuck)
@@ -123,11 +123,22 @@ class Equations:
                 "trees; try the law on programs without recursion or unknown computations"
             )
 
+    @cached_property
+    def _components(self) -> list[list[int]]:
+        return list(components([vertex.children for vertex in self._graph.vertices]))
+
+    @cached_property
+    def _entries(self) -> set[int]:
+        """The roots, and the vertices that are children of a vertex in another component."""
+        home = {number: position for position, component in enumerate(self._components) for number in component}
+        found = {child for each in self._graph.vertices for child in each.children if home[child] != home[each.number]}
+        return found.union(root.number for root in self._roots)
+
     def _solve(self, modality: Modality) -> list[Expr]:
         vertices = self._graph.vertices
         values = [self._context.zero] * len(vertices)
         loops = Loops(self._context, self._unfolding.surely)
-        for count, component in enumerate(components([vertex.children for vertex in vertices])):
+        for count, component in enumerate(self._components):
             if count % 256 == 0:
                 self._context.deadline.check()
             vertex = vertices[component[0]]
@@ -136,12 +147,12 @@ class Equations:
             elif len(component) == 1 and vertex.number not in vertex.children:
                 values[vertex.number] = vertex.local.template.fill([values[child] for child in vertex.children])
             else:
-                component.sort()
-                for number, value in zip(component, self._loop(loops, component, values, modality), strict=True):
+                for number, value in self._loop(loops, sorted(component), values, modality).items():
                     values[number] = value
         return values
 
-    def _loop(self, loops: Loops, component: list[int], values: list[Expr], modality: Modality) -> list[Expr]:
+    def _loop(self, loops: Loops, component: list[int], values: list[Expr], modality: Modality) -> dict[int, Expr]:
+        """The values of those vertices of a cycle that are read from outside it."""
         if not self._unfolding.quality(modality).continuous:
             raise UnsolvedLoopError(f"the rules of `{modality.name}` are not known to preserve suprema of chains")
         vertices = [self._graph.vertices[number] for number in component]
@@ -156,10 +167,11 @@ class Equations:
             if vertex.local is not None
         ]
         self._unfolding.solved_loops = True
-        if solution := loops.solve(members):
-            return solution
+        entries = [number for number in component if number in self._entries]
+        if solution := loops.solve(members, [positions[number] for number in entries]):
+            return dict(zip(entries, solution, strict=True))
         self._unfolding.unsolved = f"the rules of `{modality.name}` on a loop are not sums, `min` and `max`"
-        return [self._hidden(vertex) for vertex in vertices]
+        return {number: self._hidden(self._graph.vertices[number]) for number in entries}
 
     def _terminal(self, vertex: Vertex, modality: Modality) -> Expr:
         node, view, unfolding = vertex.node, vertex.view, self._unfolding

@@ -6,6 +6,7 @@ This is the value of the modality only if its rules are monotone and preserve su
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from qlogic.core.numbers import Rational
 from qlogic.core.spaces import Scale
@@ -31,14 +32,14 @@ class Loops:
         self._surely = surely
         self._lines: dict[tuple[Template, tuple[bool, ...]], list[Line] | None] = {}
 
-    def solve(self, members: Sequence[Member]) -> list[Expr] | None:
-        """The value of each member, or None if some rule has no shape that can be solved."""
+    def solve(self, members: Sequence[Member], wanted: Sequence[int]) -> list[Expr] | None:
+        """The values of the members at the wanted positions, or None if some rule has no shape that can be solved."""
         context = self._context
         scales = {scale for scale, _, _ in members}
         if len({scale.reversed for scale in scales}) > 1:
             return None
-        own: list[tuple[Row, list[Expr]]] = []
-        extra: list[tuple[Row, list[Expr]]] = []
+        own: list[tuple[Row, Sequence[Expr]]] = []
+        extra: list[tuple[Row, Sequence[Expr]]] = []
         for _, template, fillers in members:
             key = (template, tuple([type(filler) is int for filler in fillers]))
             if key not in self._lines:
@@ -46,23 +47,19 @@ class Loops:
             if (lines := self._lines[key]) is None:
                 return None
             base = len(members) + len(extra)
-            known = [
-                hole if isinstance(each, int) else each for hole, each in zip(template.holes, fillers, strict=True)
-            ]
             for line in lines:
-                unknowns = [fillers[each] if each >= 0 else base + ~each for each in line.operands]
-                row = Row(line.kind, tuple([each for each in unknowns if isinstance(each, int)]))
-                (own if line is lines[-1] else extra).append((row, [each.fill(known) for each in line.coefficients]))
+                unknowns: Any = tuple([fillers[each] if each >= 0 else base + ~each for each in line.operands])
+                (own if line is lines[-1] else extra).append((Row(line.kind, unknowns), _filled(line, fillers)))
         rows = own + extra
         ceiling = max(scale.greatest + 0 for scale in scales)
         shape = Shape(tuple([row for row, _ in rows]), members[0][0].reversed, ceiling, len(own))
-        values = self._solution(shape, [each for _, coefficients in rows for each in coefficients])
+        values = self._solution(shape, [each for _, coefficients in rows for each in coefficients], wanted)
         return [
-            context.less(context.zero, value) if scale is Scale.BOOL else value
-            for (scale, _, _), value in zip(members, values, strict=False)
+            context.less(context.zero, value) if members[position][0] is Scale.BOOL else value
+            for position, value in zip(wanted, values, strict=True)
         ]
 
-    def _solution(self, shape: Shape, coefficients: list[Expr]) -> list[Expr]:
+    def _solution(self, shape: Shape, coefficients: list[Expr], wanted: Sequence[int]) -> list[Expr]:
         context = self._context
         varying = [each for each in coefficients if not each.is_constant]
         linear = all(row.kind == "sum" for row in shape.rows)
@@ -70,16 +67,21 @@ class Loops:
         if varying and all(each.cases == 2 for each in varying) and len(tests) <= _SPLIT_CONDITIONS:
             test = varying[0].operands[0]
             then, otherwise = (
-                self._solution(shape, [each.operands[side] if test in each.operands else each for each in coefficients])
+                self._solution(
+                    shape, [each.operands[side] if test in each.operands else each for each in coefficients], wanted
+                )
                 for side in (1, 2)
             )
             return [context.choose(test, a, b) for a, b in zip(then, otherwise, strict=True)]
         if varying and linear:
-            return self._superposed(shape, coefficients) or eliminate(context, shape, coefficients)
+            if superposed := self._superposed(shape, coefficients, wanted):
+                return superposed
+            values = eliminate(context, shape, coefficients)
+            return [values[unknown] for unknown in wanted]
         system = context.system(shape, coefficients)
-        return [context.solution(system, unknown) for unknown in range(len(shape.rows))]
+        return [context.solution(system, unknown) for unknown in wanted]
 
-    def _superposed(self, shape: Shape, coefficients: list[Expr]) -> list[Expr] | None:
+    def _superposed(self, shape: Shape, coefficients: list[Expr], wanted: Sequence[int]) -> list[Expr] | None:
         """With known weights the least solution is linear in the constants, so each exit is solved for alone."""
         context = self._context
         rows = [own for _, own in filled(shape, coefficients)]
@@ -93,10 +95,22 @@ class Loops:
                     return None
                 if weight:
                     shares.setdefault(source, {})[number] = weight
-        values = [context.zero] * len(rows)
+        values = [context.zero] * len(wanted)
         for source, share in shares.items():
             alone = [each for n, own in enumerate(rows) for each in (context.constant(share.get(n, 0)), *own[1:])]
             system = context.system(shape, alone)
-            for number, value in enumerate(values):
-                values[number] = context.add(value, context.multiply(context.solution(system, number), source))
+            parts = [context.multiply(context.solution(system, unknown), source) for unknown in wanted]
+            values = list(map(context.add, values, parts))
         return values
+
+
+def _filled(line: Line, fillers: Sequence[int | Expr]) -> list[Expr]:
+    """No coefficient reads a hole that is filled by a member of the loop."""
+    return [
+        each.body
+        if each.body.operation == "constant"
+        else each.fill(
+            [hole if isinstance(value, int) else value for hole, value in zip(each.holes, fillers, strict=True)]
+        )
+        for each in line.coefficients
+    ]

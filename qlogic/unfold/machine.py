@@ -217,7 +217,7 @@ class Machine:
         if node is None:
             code, environment = here[:2]
             value = None if code.recipe is None else code.evaluate(environment)
-            key = (code, value, *[environment[position] for position in code.data[2]])
+            key = (code, value, *map(environment.__getitem__, code.data[2]))
             effect = self._effects.get(key) or self._effects.setdefault(key, self._effect(code, environment, value))
             node = self._nodes[here] = Operation(effect, here)
         return node
