@@ -30,7 +30,7 @@ from qlogic.unfold.trees import Divergence, Leaf, Operation, Stalled, Stuck, Tre
 from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import split
 
-_FINITE_DEPTH_NODES = 20_000
+_FINITE_DEPTH_NODES = 1500
 
 
 class UnsolvedLoopError(EndlessError):

@@ -239,6 +239,7 @@ class Machine:
         numbers: dict[Tree, int] = {root: 0}
         nodes, successors = [root], []
         for node in nodes:
+            self.context.deadline.check()
             if len(nodes) > limit or isinstance(node, Stalled | Stuck):
                 return False
             children: list[Tree] = []
