@@ -183,3 +183,11 @@ def test_a_depth_that_time_does_not_allow_is_unknown():
     verdict = decide(text + " under Prob law a depth 300: f(1) == return 0", timeout=1)
     assert verdict.status == "unknown"
     assert verdict.depth is None or verdict.depth < 300
+
+
+def test_rules_that_are_not_monotone_give_unknown_on_an_infinite_tree():
+    verdict = decide("""
+    modality Contrary : prob with Expectation { por(x, y) => (1 - x + y) / 2 }
+    under { Contrary } law a: count(0) == por(return 0, count(1)) to n. por(return n, return n)""")
+    assert verdict.status == "unknown"
+    assert "not known to be monotone" in verdict.reason
