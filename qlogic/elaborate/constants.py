@@ -9,22 +9,14 @@ from fractions import Fraction
 from typing import Any
 
 from qlogic.core import terms as t
+from qlogic.core.naturals import ARITHMETIC, COMPARISONS
 from qlogic.core.numbers import Rational, whole_if_possible
 from qlogic.syntax import limits
 from qlogic.syntax.trees import Token
 
 _OPERATIONS: dict[str, Callable[[Any, Any], int]] = {
-    "+": operator.add,
-    "-": lambda a, b: max(a - b, 0),
-    "*": operator.mul,
-    "/": lambda a, b: a // b if b else 0,
-    "%": lambda a, b: a % b if b else a,
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
+    **ARITHMETIC,
+    **COMPARISONS,
     "and": operator.and_,
     "or": operator.or_,
 }

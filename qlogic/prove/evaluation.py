@@ -33,12 +33,11 @@ def _attempt(inquiry: Inquiry, claim: Evaluation, reach: Reach, seconds: float |
     phrasing = Phrasing(
         inquiry.solver, {content: each.data for each, content in zip(locations.all, state, strict=True)}
     )
-    method = "fixed point" if unfolding.solved_loops else "unfolding"
+    method, depth = unfolding.method, unfolding.depth
     if low is high or inquiry.solver.valid(context.equal(low, high), seconds):
         return Finding(Verdict("proved", method, value=(phrasing.quantity(low),) * 2))
     if unfolding.unsolved:
         raise UnsolvedLoopError(unfolding.unsolved)
-    depth = unfolding.deepest if reach.depth is None else reach.depth
     if (low, high) == (context.constant(scale.least), context.constant(scale.greatest)):
         cause = unfolding.stalled or f"at depth {depth} the cuts may hide any degree at all; try a larger --depth"
         return Finding(Verdict("unknown", method, depth, cause), unfolding.cut)

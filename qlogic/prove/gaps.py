@@ -24,7 +24,7 @@ _CHOICES = ("if", "min", "max", "product", "solution", "or", "for all")
 
 def inconclusive(inquiry: Inquiry, unfolding: Unfolding, obligations: Sequence[Obligation]) -> Finding:
     context, scale = inquiry.context, inquiry.theory.space.scale
-    depth = unfolding.deepest if unfolding.reach.depth is None else unfolding.reach.depth
+    depth = unfolding.depth
     heavy = is_heavy([obligation.failure for obligation in obligations])
     ranges = [[enclose(context, degree) for degree in obligation.degrees] for obligation in obligations]
     everything = (context.constant(scale.least), context.constant(scale.greatest))

@@ -20,7 +20,7 @@ from qlogic.prove.unfolded import Unfolded
 from qlogic.prove.unknowns import Instance, Position
 
 _METHOD = "search over programs"
-# A size is searched whole or not at all: always up to `_SURE_SIZE`, and then while it has few enough instances.
+# A size is searched whole or not at all. Up to `_SURE_SIZE`, or the depth asked for, it may have more instances.
 _SURE_SIZE, _LARGEST_SIZE = 2, 4
 _INSTANCES_BY_DEFAULT, _INSTANCES_IF_ASKED = 60, 1500
 
@@ -38,9 +38,11 @@ class Search:
 
     def verdict(self) -> Verdict:
         wanted = self._inquiry.depth
+        # A binary tree of the depth asked for has at most this many operators.
+        largest = _LARGEST_SIZE if wanted is None else min(2 ** min(wanted, 7) - 1, 64)
         done = -1
         try:
-            for size in range((_LARGEST_SIZE if wanted is None else min(2**wanted - 1, 64) if wanted < 7 else 64) + 1):
+            for size in range(largest + 1):
                 sure = size <= (_SURE_SIZE if wanted is None else wanted)
                 most = _INSTANCES_IF_ASKED if sure else _INSTANCES_BY_DEFAULT
                 if size > 0 and self._count(size, most + 1) > most:

@@ -67,9 +67,7 @@ class Unfolded:
                     from qlogic.prove.refuting import refute
 
                     verdict = refute(inquiry, unfolding, obligation.witness(inquiry.solver.simplest(goal, model)))
-                    return Finding(
-                        verdict._replace(method=_method(unfolding), depth=verdict.depth or _depth(unfolding))
-                    )
+                    return Finding(verdict._replace(method=unfolding.method, depth=verdict.depth or _depth(unfolding)))
             except UndecidedError as error:
                 # Another obligation may still be refuted.
                 undecided = undecided or error
@@ -83,7 +81,7 @@ class Unfolded:
             return Finding(Verdict("proved", "congruence"))
         if unfolding.cut or unfolding.stalled or unfolding.unsolved:
             return Finding(Verdict("proved", "whatever the cuts hide", reach.depth))
-        return Finding(Verdict("proved", _method(unfolding), _depth(unfolding)))
+        return Finding(Verdict("proved", unfolding.method, _depth(unfolding)))
 
     def _find(self, unfolding: Unfolding, goal: Expr, seconds: float | None) -> Model | None:
         inquiry = self._inquiry
@@ -101,10 +99,6 @@ class Unfolded:
             outline = split(self._inquiry.context, node.given)[0]
             if node.frame is not None or any(isinstance(part, Opaque) or part is Closure for part in outline):
                 self.observed[unknowns.opaque[node.head]] = None
-
-
-def _method(unfolding: Unfolding) -> str:
-    return "fixed point" if unfolding.solved_loops else "unfolding"
 
 
 def _depth(unfolding: Unfolding) -> int | None:

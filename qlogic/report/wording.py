@@ -88,8 +88,6 @@ def setting(example: Counterexample) -> list[tuple[str, list[str]]]:
 
 def _numeral(number: int) -> str:
     """`str` refuses a number of thousands of digits."""
-    from decimal import Decimal
-
     return f"{Decimal(number):f}"
 
 

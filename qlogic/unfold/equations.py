@@ -93,11 +93,11 @@ class Equations:
             known = {root: context.between(root.view.scale, *enclose(context, value)) for root, value in known.items()}
         self._report_faults()
         if self._hides:
-            unfolding.informative.append(self._informative(trees, roots))
+            unfolding.informative.append(self._informative(trees))
         unfolding.deepest = max([unfolding.deepest, *[vertex.depth for vertex in self._graph.vertices]])
         return [read(tree, lambda vertex: _root_value(known, vertex)) for tree in trees]
 
-    def _informative(self, trees: Sequence[Tree], roots: list[Vertex]) -> bool:
+    def _informative(self, trees: Sequence[Tree]) -> bool:
         """Whether every tree has a path that ends before it is cut."""
         vertices = self._graph.vertices
         ends, true = [False] * len(vertices), self._context.true
@@ -111,7 +111,7 @@ class Equations:
             closed |= isinstance(vertex.node, Operation) and all(use.guard is not true for use in vertex.local.uses)
             for number in component:
                 ends[number] = closed or any(ends[child] for child in vertex.children)
-        return all(any(ends[root.number] for root in roots if root.node is tree) for tree in trees)
+        return all(any(ends[root.number] for root in self._roots if root.node is tree) for tree in trees)
 
     def _admit(self, trees: Sequence[Tree], modality: Modality) -> None:
         unfolding = self._unfolding

@@ -6,6 +6,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+from qlogic.core.naturals import ARITHMETIC, COMPARISONS
 from qlogic.core.terms import Value
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
@@ -26,23 +27,6 @@ def _product(left: int, right: int) -> int:
     if left and right and left.bit_length() + right.bit_length() > MOST_BITS:
         raise TooLargeError
     return left * right
-
-
-_ARITHMETIC: dict[str, Callable[[int, int], int]] = {
-    "+": operator.add,
-    "-": lambda left, right: max(left - right, 0),
-    "*": _product,
-    "/": lambda left, right: left // right if right else 0,
-    "%": lambda left, right: left % right if right else left,
-}
-_COMPARISONS: dict[str, Callable[[int, int], bool]] = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 
 
 class Primitives:
@@ -99,7 +83,7 @@ class Primitives:
         if name in ("and", "or"):
             join = context.both if name == "and" else context.either
             return lambda environment: join(left(environment), right(environment))
-        known = _ARITHMETIC.get(name) or _COMPARISONS[name]
+        known = _product if name == "*" else ARITHMETIC.get(name) or COMPARISONS[name]
 
         def arithmetic(environment: Environment) -> Any:
             a, b = left(environment), right(environment)
@@ -118,7 +102,7 @@ class Primitives:
                 return context.true if known(a, b) else context.false
             return self._symbolic(name, a, b)
 
-        return arithmetic if name in _ARITHMETIC else comparison
+        return arithmetic if name in ARITHMETIC else comparison
 
     def _symbolic(self, name: str, first: int | Expr, second: int | Expr) -> int | Expr:
         context = self._context

@@ -24,7 +24,7 @@ class UnknownFunction(NamedTuple):
 
     @property
     def reads_state(self) -> bool:
-        return isinstance(self.sort.result, Space) and self.sort.result.stateful
+        return may_read_state(self.sort)
 
 
 class TableClosure(NamedTuple):
@@ -56,12 +56,16 @@ class Fault(NamedTuple):
 
 def arbitrary_argument(context: Context, name: str, sort: ParameterSort) -> Argument:
     if isinstance(sort, FunctionSort):
-        return UnknownFunction(Symbol(name, _domain(sort.result)), sort)
+        return UnknownFunction(Symbol(name, domain_of(sort.result)), sort)
     return context.variable(name, sort)
 
 
-def _domain(sort: Domain | Space) -> Domain:
+def domain_of(sort: Domain | Space) -> Domain:
     return sort.scale if isinstance(sort, Space) else sort
+
+
+def may_read_state(sort: ParameterSort) -> bool:
+    return isinstance(sort, FunctionSort) and isinstance(sort.result, Space) and sort.result.stateful
 
 
 def _no_calls(request: Request, guard: Expr) -> Expr:
@@ -217,7 +221,7 @@ class Reader:
                 here = context.both(guard, test)
                 value = self.read(body, scope, state, here)
                 if function.sort is not None:
-                    value = self.within(_domain(function.sort.result), value, "the function's result", span, here)
+                    value = self.within(domain_of(function.sort.result), value, "the function's result", span, here)
                 result = value if result is None else context.choose(test, value, result)
         if result is None:
             raise InternalError("a function has no value at its argument")

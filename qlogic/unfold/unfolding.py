@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple
 
 from qlogic.core.modalities import Modality
 from qlogic.core.numbers import Rational
@@ -15,14 +15,11 @@ from qlogic.unfold.quantities import Fault
 from qlogic.unfold.trees import Stuck
 
 
-class Quality(Protocol):
-    """What was proved of the rules that a modality reaches. Continuous rules are monotone too."""
+class Quality(NamedTuple):
+    """What was proved of some rules. False promises nothing, and `continuous` includes `monotone`."""
 
-    @property
-    def monotone(self) -> bool: ...
-
-    @property
-    def continuous(self) -> bool: ...
+    monotone: bool
+    continuous: bool
 
 
 class Unfolding:
@@ -59,6 +56,15 @@ class Unfolding:
         self.cut = False
         self.stalled: str | None = None
         self.unsolved: str | None = None
+
+    @property
+    def method(self) -> str:
+        return "fixed point" if self.solved_loops else "unfolding"
+
+    @property
+    def depth(self) -> int:
+        """The depth asked for, or else the greatest that was met."""
+        return self.deepest if self.reach.depth is None else self.reach.depth
 
     def surely(self, condition: Expr) -> bool:
         """Whether the condition was shown to follow from the assumptions."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
 from itertools import product
-from typing import Final, NamedTuple
+from typing import Final
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
@@ -17,17 +17,11 @@ from qlogic.prove.properties.network import Member, Network, rule_piece
 from qlogic.prove.properties.splitting import splits
 from qlogic.smt.context import Context
 from qlogic.smt.solver import Solver
+from qlogic.unfold.unfolding import Quality
 
 _PROOFS: Final = {"monotone": is_monotone, "continuous": is_continuous, "sequential": is_sequential}
 # A proof that fails this close to the deadline may have failed for lack of time.
 _MARGIN_SECONDS: Final = 0.1
-
-
-class Quality(NamedTuple):
-    """True means proved, and False promises nothing. `continuous` includes `monotone`."""
-
-    monotone: bool
-    continuous: bool
 
 
 class Facts:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Operator
 from qlogic.core.quantities import Constant, Quantity, Table
-from qlogic.core.spaces import Scale, Space
-from qlogic.core.types import Basic, FunctionSort, NamedSort, Sort
+from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic, FunctionSort, NamedSort
 from qlogic.prove.properties.folding import Folder, Head, Tree, head_sorts
 from qlogic.prove.properties.samples import members
 from qlogic.prove.properties.subject import Subject
@@ -18,7 +18,7 @@ from qlogic.reference.properties import trees
 from qlogic.reference.properties.replay import Setting
 from qlogic.smt.expressions import Domain, Expr, Symbol, subexpressions
 from qlogic.smt.models import Model, simple_members
-from qlogic.unfold.quantities import Argument, Request, UnknownFunction, arbitrary_argument
+from qlogic.unfold.quantities import Argument, Request, UnknownFunction, arbitrary_argument, domain_of
 from qlogic.unfold.states import State
 
 # The numbers of the children of α^N operators on the way to a node. All that is unknown of it is a function of them.
@@ -219,10 +219,6 @@ def setting_in(
             default = Constant(simple_members(shapes.subject.context, domain_of(argument.sort.result))[0])
             quantities.append(Table(tuple([entry for entry in entries if entry[1] != default]), default))
     return Setting(modality, tuple(quantities), locations.in_model(model, state))
-
-
-def domain_of(sort: Sort | Space) -> Domain:
-    return sort.scale if isinstance(sort, Space) else sort
 
 
 def smallest(shapes: Shapes, goal: Expr, model: Model) -> Model:

@@ -11,8 +11,7 @@ from qlogic.core.diagnostics import InputError, Span, UndecidedError
 from qlogic.core.modalities import Modality, Rule
 from qlogic.core.nodes import descendants
 from qlogic.core.options import Deadline
-from qlogic.core.spaces import Scale, Space
-from qlogic.core.types import FunctionSort, ParameterSort
+from qlogic.core.spaces import Scale
 from qlogic.core.verdicts import Query
 from qlogic.prove.properties.folding import Folder, Truth, Unknowns, rule_scope
 from qlogic.smt.context import Context
@@ -21,7 +20,16 @@ from qlogic.smt.models import Model
 from qlogic.smt.rewriting import Template
 from qlogic.smt.solver import Solver
 from qlogic.syntax.printing import show_quantity
-from qlogic.unfold.quantities import Argument, Fault, Reader, Request, TableClosure, UnknownFunction, parameter_scope
+from qlogic.unfold.quantities import (
+    Argument,
+    Fault,
+    Reader,
+    Request,
+    TableClosure,
+    UnknownFunction,
+    may_read_state,
+    parameter_scope,
+)
 from qlogic.unfold.states import State
 
 _SECONDS = 10.0
@@ -74,20 +82,16 @@ def _bodies(folder: Folder, modality: Modality) -> Iterator[_Body]:
 
 def _check_literals(modality: Modality, body: _Body) -> None:
     """Proofs take a function to be the same at all states unless its sort says otherwise, so each literal must be."""
-    stateful = {name for name, sort in modality.parameters if _reads_state(sort)}
+    stateful = {name for name, sort in modality.parameters if may_read_state(sort)}
     for call in (node for node in descendants(body.quantity) if isinstance(node, q.Call)):
         for (name, sort), argument in zip(call.modality.parameters, call.arguments, strict=True):
-            if isinstance(argument, q.Table) and not _reads_state(sort) and (used := argument.free & stateful):
+            if isinstance(argument, q.Table) and not may_read_state(sort) and (used := argument.free & stateful):
                 raise InputError(
                     _reported_at(modality, call.span or body.span),
                     f"in {body.subject}, the function for `{name}` of `{call.modality.name}` cannot read the state, "
                     f"and `{min(used)}` does",
                     "only a function to a `truth` that has a state can",
                 )
-
-
-def _reads_state(sort: ParameterSort) -> bool:
-    return isinstance(sort, FunctionSort) and isinstance(sort.result, Space) and sort.result.stateful
 
 
 def _reported_at(modality: Modality, span: Span) -> Span:
