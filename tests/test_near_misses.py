@@ -320,6 +320,37 @@ def test_relator(true, false):
     check(true, false, "unfolding")
 
 
+@pytest.mark.parametrize(
+    ("true", "false"),
+    [
+        pair(
+            "a probability is not its own square, though a condition is",
+            """under Prob law a (p q: prob) (b: bool) (x y: F nat):
+            flip[p](flip[q](if b then (if b then x else y) else y, y), y) == flip[?](if b then x else y, y)""",
+            "p * q",
+            "p * q * (if p == 0.7310581 then p else 1)",
+        ),
+        pair(
+            "two conditions that nearly always agree",
+            """under Prob law a (p: prob) (n: nat) (x y: F nat):
+            flip[p](if n < 918273 then x else y, y) == if n < ? then flip[p](x, y) else y""",
+            "918273",
+            "918274",
+        ),
+    ],
+)
+def test_multiplying_out(true, false, spy):
+    results = spy(solver, "without_identities")
+    check(true, false, "unfolding")
+    assert any(result.is_constant for result in results)
+
+
+def test_a_threshold_at_one_state_says_nothing_of_the_next():
+    claim = """under Store law a (n: nat):
+    (lookup[l](v. return v) |= step(G({n}), state[l] == 918273 or state[l] == ?)) == (n == 918273)"""
+    check(claim.replace("?", "918273"), claim.replace("?", "918274"), "unfolding")
+
+
 def test_sweeping(spy):
     """The second tower distributes each toss over a choice. Its false twin differs at one number of its last leaf."""
     text = """
