@@ -1,4 +1,4 @@
-"""The law files that the benchmark checks, made from those in tests/cases/scale."""
+"""The law files that the benchmark checks, made from those in benchmarks/scale."""
 
 import re
 from pathlib import Path
@@ -43,7 +43,7 @@ _OWN_NAMES = {
 
 
 def scaled(case: str, size: int) -> str:
-    text = (ROOT / "tests" / "cases" / "scale" / f"{case}.qlaw").read_text()
+    text = (ROOT / "benchmarks" / "scale" / f"{case}.qlaw").read_text()
     return re.sub(r"def size = \d+", f"def size = {size}", text)
 
 

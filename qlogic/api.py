@@ -7,15 +7,15 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
-from qlogic.core.options import Options
+from qlogic.core.options import Options, Plan, Settings
+from qlogic.explain import results as plain_results
+from qlogic.explain.results import Problem
 from qlogic.report.document import document, result_entry
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines, summary_lines
-from qlogic.run import results as plain_results
-from qlogic.run.finding import find_files
-from qlogic.run.messages import Plan, Settings, Source
+from qlogic.run.law_files import find_files
+from qlogic.run.messages import Source
 from qlogic.run.process import preload
-from qlogic.run.results import Problem
 from qlogic.run.runs import Run
 
 _Path: TypeAlias = str | os.PathLike[str]

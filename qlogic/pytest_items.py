@@ -9,12 +9,12 @@ from typing import Any
 
 import pytest
 
-from qlogic.core.options import Options
+from qlogic.core.options import Options, Plan, Settings
+from qlogic.explain.results import Problem, Report
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines
-from qlogic.run.messages import Plan, Settings, Source
+from qlogic.run.messages import Source
 from qlogic.run.process import preload
-from qlogic.run.results import Problem, Report
 from qlogic.run.runs import Run
 
 

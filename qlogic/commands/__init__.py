@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from qlogic.commands.arguments import UsageError, parse
+from qlogic.commands.flags import UsageError, parse
 
 _MODULES = {"check": "checking", "audit": "checking", "matrix": "checking", "tree": "tree", "list": "listing"}
 

@@ -7,12 +7,12 @@ from argparse import Namespace
 from collections.abc import Iterable
 from importlib.util import find_spec
 
-from qlogic.commands.arguments import UsageError
+from qlogic.commands.flags import UsageError
 from qlogic.commands.outputs import QueryFolder, check_outputs, write_output
-from qlogic.core.options import Options
-from qlogic.run.finding import find_files
-from qlogic.run.messages import Plan, Settings, Source
-from qlogic.run.results import Report
+from qlogic.core.options import Options, Plan, Settings
+from qlogic.explain.results import Report
+from qlogic.run.law_files import find_files
+from qlogic.run.messages import Source
 from qlogic.run.runs import Event, Queries, Run
 
 

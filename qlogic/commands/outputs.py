@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 
-from qlogic.commands.arguments import UsageError
-from qlogic.run.finding import is_law_file
-from qlogic.run.results import Result
+from qlogic.commands.flags import UsageError
+from qlogic.explain.results import Result
+from qlogic.run.law_files import is_law_file
 
 
 def check_outputs(paths: Sequence[str], inputs: Sequence[str]) -> None:

@@ -7,7 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Mapping, Sequence
 
-from qlogic.commands.arguments import UsageError
+from qlogic.commands.flags import UsageError
 from qlogic.commands.outputs import check_outputs, write_output
 from qlogic.core.claims import Definition
 from qlogic.core.diagnostics import Diagnostic, InputError, OutOfTimeError, UndecidedError
@@ -15,15 +15,15 @@ from qlogic.core.options import Deadline
 from qlogic.core.terms import Computation, Force, Value
 from qlogic.core.types import ProducerType, ThunkType
 from qlogic.elaborate.loading import Loader
-from qlogic.reference.sketching import sketch_tree
+from qlogic.explain.describing import problem_of
+from qlogic.explain.drawing import draw
+from qlogic.explain.refuting_trees import sketch_tree
+from qlogic.explain.results import Tree
 from qlogic.report.figures import as_dot, as_latex
 from qlogic.report.screen import UNICODE, Screen, plain
 from qlogic.report.terminal import problem_lines
 from qlogic.report.text_trees import tree_lines
-from qlogic.run.describing import problem_of
-from qlogic.run.drawing import draw
-from qlogic.run.finding import import_folder
-from qlogic.run.results import Tree
+from qlogic.run.law_files import import_folder
 from qlogic.run.stack import run_deep
 from qlogic.syntax.printing import show_type
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from qlogic.report.screen import Screen
-from qlogic.run.finding import find_files, is_law_file
+from qlogic.run.law_files import find_files, is_law_file
 
 _POLL_SECONDS = 0.15
 

@@ -47,4 +47,4 @@ class Certificate(NamedTuple):
 
 
 # Finds a certificate, or gives up. Whoever calls one checks its answer.
-Oracle: TypeAlias = Callable[[System], Certificate | None]
+SystemSolver: TypeAlias = Callable[[System], Certificate | None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from qlogic.core.diagnostics import OutOfTimeError
 
@@ -12,6 +12,26 @@ class Options(NamedTuple):
     depth: int | None = None
     bounded: bool = False
     timeout: float = 60.0
+
+
+class Plan(NamedTuple):
+    """Which claims to make of a file. `keyword` and `names` select laws, and `theories` the columns of a matrix."""
+
+    command: Literal["check", "audit", "matrix"] = "check"
+    keyword: str = ""
+    names: frozenset[str] | None = None
+    theories: tuple[str, ...] = ()
+
+
+class Settings(NamedTuple):
+    """`jobs` is the most workers to use: by default, one for each processor."""
+
+    plan: Plan = Plan()
+    options: Options = Options()
+    strict: bool = False
+    jobs: int | None = None
+    keep_queries: bool = False
+    cross_check: bool = False
 
 
 class Deadline:

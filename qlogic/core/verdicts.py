@@ -5,11 +5,9 @@ from __future__ import annotations
 from typing import Literal, NamedTuple, TypeAlias
 
 from qlogic.core.formulas import Formula
-from qlogic.core.modalities import Modality
 from qlogic.core.numbers import Rational
 from qlogic.core.quantities import Constant, Quantity
-from qlogic.core.sketches import Sketch, State
-from qlogic.core.spaces import Range
+from qlogic.core.sketches import State
 from qlogic.core.terms import Term
 
 Status: TypeAlias = Literal["proved", "refuted", "bounded", "unknown"]
@@ -34,34 +32,8 @@ class Witness(NamedTuple):
     hints: tuple[Rational, ...] = ()
 
 
-class ProgramRefutation(NamedTuple):
-    """A witness that was replayed. For a claim about a degree, `right` is the bound and there is one sketch.
-
-    The sketches are the effect trees at the first modality that the formula reaches, if there is one.
-    """
-
-    witness: Witness
-    left: Range
-    right: Range
-    sketches: tuple[Sketch, ...]
-
-
-class PropertyRefutation(NamedTuple):
-    """A replayed counterexample to a property of modalities.
-
-    `property` is the one that fails: never `congruent`, but its premise. Each tree has a short caption such as
-    `lower` or `flattened`, and is drawn whole. `left` and `right` are the degrees that should have been ordered or
-    equal, and `explanation` is one sentence that says what they are.
-    """
-
-    property: Literal["monotone", "sequential", "continuous", "decomposable"]
-    modality: Modality
-    parameters: tuple[tuple[str, Quantity], ...]
-    trees: tuple[tuple[str, Sketch], ...]
-    state: State
-    left: Range
-    right: Range
-    explanation: str
+class Refutation:
+    """A counterexample that was replayed. Its kinds are defined in `reference/`, which alone makes them."""
 
 
 class Verdict(NamedTuple):
@@ -75,7 +47,7 @@ class Verdict(NamedTuple):
     method: str | None = None
     depth: int | None = None
     reason: str | None = None
-    refutation: ProgramRefutation | PropertyRefutation | None = None
+    refutation: Refutation | None = None
     value: tuple[Quantity, Quantity] | None = None
 
 

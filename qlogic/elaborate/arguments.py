@@ -8,11 +8,11 @@ from qlogic.core.nodes import descendants
 from qlogic.core.numbers import Infinity, is_natural
 from qlogic.core.spaces import Space
 from qlogic.core.types import Basic, FunctionSort, Label, NamedSort, Sort
-from qlogic.elaborate.context import StaticVariable
 from qlogic.elaborate.quantities import Quantities
+from qlogic.elaborate.scope import StaticVariable
 from qlogic.syntax.print_types import show_sort
 from qlogic.syntax.spelling import counted, decimal_comma
-from qlogic.syntax.trees import Tree
+from qlogic.syntax.surface import Tree
 
 
 def modality_arguments(

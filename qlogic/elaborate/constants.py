@@ -12,7 +12,7 @@ from qlogic.core import terms as t
 from qlogic.core.naturals import ARITHMETIC, COMPARISONS
 from qlogic.core.numbers import Rational, whole_if_possible
 from qlogic.syntax import limits
-from qlogic.syntax.trees import Token
+from qlogic.syntax.surface import Token
 
 _OPERATIONS: dict[str, Callable[[Any, Any], int]] = {
     **ARITHMETIC,

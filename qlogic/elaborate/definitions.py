@@ -6,12 +6,12 @@ from qlogic.core import terms as t
 from qlogic.core.modalities import Operator
 from qlogic.core.nodes import Scope
 from qlogic.core.types import ComputationType, ThunkType, ValueType
-from qlogic.elaborate.context import Context, Def, ProgramVariable, check_distinct
 from qlogic.elaborate.names import Names
+from qlogic.elaborate.scope import Context, Def, ProgramVariable, check_distinct
 from qlogic.elaborate.terms import Terms
 from qlogic.elaborate.types import any_type, computation_type, static_sort, value_type
-from qlogic.syntax.shapes import Shape, positional, settle, shape_of
-from qlogic.syntax.trees import Tree
+from qlogic.syntax.surface import Tree
+from qlogic.syntax.unification import Shape, positional, settle, shape_of
 
 
 def effect(tree: Tree, names: Names) -> Operator:

@@ -9,8 +9,8 @@ from qlogic.core.diagnostics import Diagnostic, InputError
 from qlogic.core.spaces import Scale, Space
 from qlogic.elaborate.names import AlreadyReportedError, MissingUseError
 from qlogic.syntax import limits
-from qlogic.syntax.shapes import TypeTooLargeError
-from qlogic.syntax.trees import Piece
+from qlogic.syntax.surface import Piece
+from qlogic.syntax.unification import TypeTooLargeError
 
 Setting = TypeVar("Setting")
 Result = TypeVar("Result")

@@ -11,17 +11,17 @@ from qlogic.core.diagnostics import Diagnostic
 from qlogic.core.modalities import Modality, Operator, Theory
 from qlogic.core.quantities import Constant
 from qlogic.core.types import Label, NamedSort
-from qlogic.elaborate.context import Def
 from qlogic.elaborate.definitions import definition, effect
 from qlogic.elaborate.errors import Errors
 from qlogic.elaborate.formulas import abbreviation
 from qlogic.elaborate.laws import Draft, check_coverage, elaborate_law, needs_theory
 from qlogic.elaborate.modalities import Modalities
 from qlogic.elaborate.names import Catalogue, Names, NameSpace
+from qlogic.elaborate.scope import Def
 from qlogic.elaborate.theories import Coverage, theory_of_members, written_theory
 from qlogic.elaborate.types import BUILT_IN_SORTS, BUILT_IN_TYPES, sized_type, static_sort
 from qlogic.syntax.declarations import parse_file
-from qlogic.syntax.trees import Source, Token, Tree
+from qlogic.syntax.surface import Source, Token, Tree
 
 _NAME_SPACES: dict[str, NameSpace] = {
     **dict.fromkeys(("effect", "def", "def_rec"), "program"),

@@ -12,15 +12,15 @@ from qlogic.core.quantities import Constant
 from qlogic.core.spaces import Scale, Space
 from qlogic.core.types import Basic
 from qlogic.elaborate.arguments import modality_arguments
-from qlogic.elaborate.context import Context, StaticVariable
 from qlogic.elaborate.errors import SPACES, in_some_setting, moved_to
 from qlogic.elaborate.names import Names
 from qlogic.elaborate.quantities import Quantities
+from qlogic.elaborate.scope import Context, StaticVariable
 from qlogic.elaborate.terms import Terms
 from qlogic.elaborate.types import described, part_at, static_sort
 from qlogic.syntax import limits
-from qlogic.syntax.shapes import Shape, positional
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.surface import Token, Tree
+from qlogic.syntax.unification import Shape, positional
 
 # For each form of type: how a message names it, and the holes of its parts.
 _FORMS: dict[str, tuple[str, tuple[str, ...]]] = {

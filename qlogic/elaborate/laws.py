@@ -9,15 +9,15 @@ from qlogic.core.modalities import Modality, Operator, Theory, signature
 from qlogic.core.terms import Term
 from qlogic.core.types import Basic, ComputationType, Label, NamedSort, Sort, Type, is_first_order
 from qlogic.elaborate.constants import natural
-from qlogic.elaborate.context import Context, ProgramVariable, StaticVariable, check_distinct
 from qlogic.elaborate.formulas import Formulas
 from qlogic.elaborate.names import AlreadyReportedError, Names
 from qlogic.elaborate.quantities import Quantities
+from qlogic.elaborate.scope import Context, ProgramVariable, StaticVariable, check_distinct
 from qlogic.elaborate.terms import Terms, value_for_computation
 from qlogic.elaborate.theories import Coverage, written_theory
 from qlogic.elaborate.types import BUILT_IN_SORTS, BUILT_IN_TYPES, any_type, static_sort
-from qlogic.syntax.shapes import settle, shape_of
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.surface import Token, Tree
+from qlogic.syntax.unification import settle, shape_of
 
 
 class Draft(NamedTuple):

@@ -16,7 +16,7 @@ from qlogic.elaborate.names import NameSpace
 from qlogic.syntax import limits
 from qlogic.syntax.decoding import UnreadableError, clean, read_text
 from qlogic.syntax.spelling import did_you_mean, listed
-from qlogic.syntax.trees import Source, Token, quote
+from qlogic.syntax.surface import Source, Token, quote
 
 
 class Loaded(NamedTuple):

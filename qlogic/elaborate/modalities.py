@@ -12,12 +12,12 @@ from qlogic.core.nodes import descendants
 from qlogic.core.quantities import Call, LeafValue
 from qlogic.core.spaces import Scale, Space
 from qlogic.core.types import ParameterSort
-from qlogic.elaborate.context import StaticVariable, check_distinct
 from qlogic.elaborate.errors import SPACES, Errors, in_some_setting, moved_to
 from qlogic.elaborate.names import AlreadyReportedError, Names
 from qlogic.elaborate.rules import elaborate_derived, elaborate_rule, primed, rule_operator
+from qlogic.elaborate.scope import StaticVariable, check_distinct
 from qlogic.elaborate.types import parameter_sort, truth_space
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.surface import Token, Tree
 
 
 class RuleSet(NamedTuple):

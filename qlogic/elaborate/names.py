@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from qlogic.core.diagnostics import InputError, Span
 from qlogic.syntax.spelling import did_you_mean
-from qlogic.syntax.trees import Token
+from qlogic.syntax.surface import Token
 
 # Effects and definitions share the space `program`.
 NameSpace: TypeAlias = Literal["program", "rule set", "modality", "theory", "formula", "type", "sort", "label", "law"]

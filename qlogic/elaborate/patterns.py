@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from qlogic.core.types import NAT
-from qlogic.elaborate.context import check_distinct
+from qlogic.elaborate.scope import check_distinct
 from qlogic.elaborate.types import agree, part_at
-from qlogic.syntax.shapes import Shape, positional, shape_of
 from qlogic.syntax.spelling import listed
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.surface import Token, Tree
+from qlogic.syntax.unification import Shape, positional, shape_of
 
 _FORMS = {"zero_pattern": "nat", "successor_pattern": "nat", "tag_pattern": "sum", "pair_pattern": "*"}
 

@@ -11,12 +11,12 @@ from qlogic.core.spaces import Scale, Space
 from qlogic.core.terms import DefinedValue
 from qlogic.core.types import BOOL, NAT, Basic, FunctionSort, Label, NamedSort, Sort
 from qlogic.elaborate.constants import defined_constant, numeral
-from qlogic.elaborate.context import Context, Def, ProgramVariable, StaticVariable
 from qlogic.elaborate.names import NameSpace
+from qlogic.elaborate.scope import Context, Def, ProgramVariable, StaticVariable
 from qlogic.elaborate.types import agree, described
 from qlogic.syntax import limits
-from qlogic.syntax.shapes import shape_of
-from qlogic.syntax.trees import Piece, Token, Tree
+from qlogic.syntax.surface import Piece, Token, Tree
+from qlogic.syntax.unification import shape_of
 
 # A quantity and its kind: BOOL, NAT for a number that is surely whole, REAL for any other, or a sort of labels.
 Typed: TypeAlias = tuple[q.Quantity, Sort]

@@ -8,11 +8,11 @@ from qlogic.core import quantities as q
 from qlogic.core.modalities import Modality, Operator, Rule
 from qlogic.core.types import Basic, Sort
 from qlogic.elaborate.arguments import modality_arguments
-from qlogic.elaborate.context import Child, Context, Leaf, StaticVariable, check_distinct
 from qlogic.elaborate.names import Names
 from qlogic.elaborate.quantities import Quantities, Typed, kind_of
+from qlogic.elaborate.scope import Child, Context, Leaf, StaticVariable, check_distinct
 from qlogic.syntax.spelling import counted
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.surface import Token, Tree
 
 
 def primed(name: str, taken: Iterable[str]) -> str:

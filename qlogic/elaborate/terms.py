@@ -11,15 +11,15 @@ from qlogic.core.nodes import Node, Scope
 from qlogic.core.quantities import Connective
 from qlogic.core.types import BOOL, NAT, UNIT, Basic, ComputationType
 from qlogic.elaborate.constants import natural
-from qlogic.elaborate.context import Context, Def, ProgramVariable, StaticVariable, check_distinct
 from qlogic.elaborate.patterns import arms_by_tag
 from qlogic.elaborate.quantities import Quantities
+from qlogic.elaborate.scope import Context, Def, ProgramVariable, StaticVariable, check_distinct
 from qlogic.elaborate.types import agree, any_type, described, part_at, value_type
 from qlogic.syntax import limits
 from qlogic.syntax.print_types import show_sort
-from qlogic.syntax.shapes import Shape, TypeTooLargeError, positional, shape_of
 from qlogic.syntax.spelling import counted, decimal_comma
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.surface import Token, Tree
+from qlogic.syntax.unification import Shape, TypeTooLargeError, positional, shape_of
 
 _VALUES = {"number", "unit", "zero", "successor", "true", "false", "thunk", "pair", "inject", "binary", "not"}
 _CONNECTIVES: dict[str, Connective] = {"\\/": "or", "/\\": "and"}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from qlogic.core.modalities import Modality, Operator, Theory, reached
-from qlogic.elaborate.context import check_distinct
 from qlogic.elaborate.names import AlreadyReportedError, Names
+from qlogic.elaborate.scope import check_distinct
 from qlogic.syntax.spelling import listed
-from qlogic.syntax.trees import Piece, Token, Tree
+from qlogic.syntax.surface import Piece, Token, Tree
 
 
 def theory_of_members(name: str | None, members: Tree, whole: Piece, names: Names) -> Theory:

@@ -23,13 +23,13 @@ from qlogic.core.types import (
     Type,
     ValueType,
 )
-from qlogic.elaborate.context import check_distinct
 from qlogic.elaborate.names import Names
+from qlogic.elaborate.scope import check_distinct
 from qlogic.syntax import limits
 from qlogic.syntax.print_types import show_shape
-from qlogic.syntax.shapes import MismatchError, Shape, TypeTooLargeError
 from qlogic.syntax.spelling import did_you_mean
-from qlogic.syntax.trees import Piece, Token, Tree
+from qlogic.syntax.surface import Piece, Token, Tree
+from qlogic.syntax.unification import MismatchError, Shape, TypeTooLargeError
 
 BUILT_IN_TYPES: dict[str, Type] = {"unit": UNIT, "nat": NAT, "bool": BOOL}
 BUILT_IN_SORTS = {sort.value: sort for sort in Basic}

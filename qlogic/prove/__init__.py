@@ -1,1 +1,1 @@
-"""The arguments that lead from a claim to a verdict, one to a module."""
+"""All that a `proved` verdict rests on. Nothing here imports a search."""

@@ -11,8 +11,8 @@ from qlogic.core.types import Label
 from qlogic.reference.arithmetic import Estimate, Interval, whole
 from qlogic.reference.machine import Effect, Ending, Machine, Returned, Tree
 from qlogic.reference.quantities import CallReader, Hole, LeafReader, Pending, Reader, Residual, member
+from qlogic.reference.solvable_rules import Sum, solvable_bound
 from qlogic.reference.stores import Store
-from qlogic.reference.tame import Sum, tame_bound
 from qlogic.reference.values import Datum
 
 MAX_NODES: Final = 1_000_000
@@ -34,12 +34,12 @@ class View(NamedTuple):
 class Local(NamedTuple):
     """A rule with all filled in but the children: hole i is the child `calls[i][0]`, seen by `calls[i][1]`.
 
-    `tame` holds a low and a high bound, if the rule is tame and all its children are ordered the way it is.
+    `solvable` holds a low and a high bound, if the rule is solvable and all its children are ordered the way it is.
     """
 
     body: Residual
     calls: tuple[tuple[Any, View], ...] = ()
-    tame: tuple[Sum, Sum] | None = None
+    solvable: tuple[Sum, Sum] | None = None
     span: Span | None = None
 
 
@@ -125,9 +125,9 @@ class Graph:
             body = self.fold(effect, view, lambda *call: Hole(calls.setdefault(call, len(calls))))
             reverse = view.modality.result.scale.reversed
             aligned = all(below.modality.result.scale.reversed == reverse for _, below in calls)
-            low, high = tame_bound(body, False), tame_bound(body, True)
-            tame = (low, high) if aligned and low is not None and high is not None else None
-            local = self._known[key] = Local(body, tuple(calls), tame, view.modality.rules[effect.operator].span)
+            low, high = solvable_bound(body, False), solvable_bound(body, True)
+            solvable = (low, high) if aligned and low is not None and high is not None else None
+            local = self._known[key] = Local(body, tuple(calls), solvable, view.modality.rules[effect.operator].span)
         return local
 
 

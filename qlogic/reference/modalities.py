@@ -5,18 +5,18 @@ from __future__ import annotations
 from functools import cache
 from typing import Final, NamedTuple
 
-from qlogic.core.equations import Oracle
+from qlogic.core.equations import SystemSolver
 from qlogic.core.modalities import Modality, reached
 from qlogic.core.nodes import Node, descendants
 from qlogic.core.numbers import Rational
 from qlogic.core.quantities import At, Call, Content, Lookup
 from qlogic.core.types import Basic, Label
 from qlogic.reference.arithmetic import ANY_NATURAL, Estimate, Interval
-from qlogic.reference.bounds import Bounds
 from qlogic.reference.cells import partition
 from qlogic.reference.components import components
 from qlogic.reference.graph import Graph, Valuation, View
 from qlogic.reference.machine import Effect, Ending, Machine, Tree
+from qlogic.reference.pruning_bounds import Bounds
 
 MAX_SUBTREES: Final = 20_000
 MAX_FOLD_DEPTH: Final = 40
@@ -28,7 +28,7 @@ class Search(NamedTuple):
     depth: int | None
     loops: bool
     hints: frozenset[Rational]
-    oracle: Oracle
+    system_solver: SystemSolver
 
 
 class Reading:
@@ -45,11 +45,11 @@ class Reading:
     ) -> None:
         self.graph = graph = Graph(machine, leaf, search.depth, search.loops, vague)
         graph.explore(tree, view)
-        bounds = Bounds(graph, search.oracle if search.loops else None, machine.deadline)
+        bounds = Bounds(graph, search.system_solver if search.loops else None, machine.deadline)
         self.degrees = [bounds.supremum(node) for node in range(len(graph.nodes))]
         if not isinstance(self.degrees[0], Interval) or bounds.cyclic or graph.cut:
             return
-        if all(local.tame is not None for local in graph.locals if local.calls) and not _steers(view.modality):
+        if all(local.solvable is not None for local in graph.locals if local.calls) and not _steers(view.modality):
             return
         depth = _finite_depth(machine, tree, search)
         if depth is not None:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from qlogic.core.claims import Binder, Comparison, Degree, Law
 from qlogic.core.diagnostics import InternalError
-from qlogic.core.equations import Oracle
+from qlogic.core.equations import SystemSolver
 from qlogic.core.formulas import Formula, Modal, Negated, Weighted
 from qlogic.core.modalities import Theory, signature
 from qlogic.core.nodes import Node, descendants
@@ -17,16 +18,25 @@ from qlogic.core.spaces import Range, Scale, Space
 from qlogic.core.substitution import substitute
 from qlogic.core.terms import Computation, Perform, Thunk, Value
 from qlogic.core.types import BOOL, NAT, Basic, ComputationType, FunctionSort, Label, NamedSort
-from qlogic.core.verdicts import ProgramRefutation, Verdict, Witness
+from qlogic.core.verdicts import Refutation, Verdict, Witness
 from qlogic.reference.arithmetic import between, ends, operate
 from qlogic.reference.machine import Machine
 from qlogic.reference.modalities import Search
 from qlogic.reference.quantities import belongs, evaluate
 from qlogic.reference.satisfaction import Judge
-from qlogic.reference.sketching import sketches
 from qlogic.reference.stores import canonical
 from qlogic.reference.typecheck import has_type
 from qlogic.reference.values import read_back
+
+
+@dataclass(frozen=True)
+class ProgramRefutation(Refutation):
+    """For a claim about a degree, `right` is the bound and there is one judge. The judges hold the trees they read."""
+
+    witness: Witness
+    left: Range
+    right: Range
+    judges: tuple[Judge, ...]
 
 
 class Unconfirmed(NamedTuple):
@@ -41,7 +51,7 @@ class _InadmissibleError(Exception):
     pass
 
 
-def replay(law: Law, witness: Witness, oracle: Oracle, deadline: Deadline) -> Verdict | Unconfirmed:
+def replay(law: Law, witness: Witness, system_solver: SystemSolver, deadline: Deadline) -> Verdict | Unconfirmed:
     claim, theory = law.claim, law.theory
     if theory is None or not isinstance(claim, Comparison | Degree):
         raise InternalError(f"`{law.name}` is not a claim about programs")
@@ -59,7 +69,7 @@ def replay(law: Law, witness: Witness, oracle: Oracle, deadline: Deadline) -> Ve
         witness = witness._replace(formula=substitute(claim.formula, values))
     state = canonical(witness.state)
     hints = frozenset((*witness.hints, *(content for _, content in state)))
-    search = Search(witness.depth, witness.loops, hints, oracle)
+    search = Search(witness.depth, witness.loops, hints, system_solver)
     sides = (claim.term,) if isinstance(claim, Degree) else (claim.left, claim.right)
     judges = [Judge(substitute(side, values), witness.formula, theory.space, search, deadline) for side in sides]
 
@@ -73,7 +83,7 @@ def replay(law: Law, witness: Witness, oracle: Oracle, deadline: Deadline) -> Ve
     if operate(comparator, between(*left), between(*right)) is not False:
         exact = left.exact and right.exact
         return Unconfirmed(left, right, "the degrees agree with the claim" if exact else "the ranges do not part")
-    return Verdict("refuted", refutation=ProgramRefutation(witness, left, right, sketches(judges, state)))
+    return Verdict("refuted", refutation=ProgramRefutation(witness, left, right, tuple(judges)))
 
 
 def _numerically(claim: Comparison, scale: Scale) -> str:

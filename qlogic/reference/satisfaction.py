@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, Final, NamedTuple
 
 from qlogic.core import formulas
-from qlogic.core.equations import Oracle
+from qlogic.core.equations import SystemSolver
 from qlogic.core.formulas import Formula, Junction, Modal, Quantified, Step, Weighted
 from qlogic.core.modalities import reached
 from qlogic.core.nodes import Node, descendants
@@ -48,11 +48,11 @@ def degree(
     depth: int | None = None,
     loops: bool = True,
     hints: Iterable[Rational] = (),
-    oracle: Oracle,
+    system_solver: SystemSolver,
     deadline: Deadline,
 ) -> Range:
     """A range that holds the degree at a state. The term and the formula are closed and have one type."""
-    judge = Judge(term, formula, space, Search(depth, loops, frozenset(hints), oracle), deadline)
+    judge = Judge(term, formula, space, Search(depth, loops, frozenset(hints), system_solver), deadline)
     return judge.degree(state)
 
 

@@ -6,7 +6,7 @@ import json
 import sys
 from typing import Any
 
-from qlogic.run.results import Counterexample, Problem, Report, Result
+from qlogic.explain.results import Counterexample, Problem, Report, Result
 
 _RESULT_FIELDS = ("file", "line", "name", "kind", "theory", "verdict", "outcome", "method", "depth")
 

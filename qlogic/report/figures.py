@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from itertools import count
 
+from qlogic.explain.results import Tree
 from qlogic.report.wording import printable
-from qlogic.run.results import Tree
 
 _DOT_SHAPES = {"operator": "shape=ellipse", "elided": "shape=plaintext"}
 _LATEX_ESCAPES = {ord(c): f"\\{c}" for c in "#$%&_{}"} | {ord(c): f"\\symbol{{{ord(c)}}}" for c in "\\^~"}

@@ -9,12 +9,12 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from qlogic import __version__
+from qlogic.explain.results import Report, Result, Tree
 from qlogic.report import wording
-from qlogic.report.layout import lay_out
 from qlogic.report.screen import plain
 from qlogic.report.tables import audit_tables, matrix_tables, theorem_sentences
 from qlogic.report.terminal import problem_lines
-from qlogic.run.results import Report, Result, Tree
+from qlogic.report.tree_layout import lay_out
 
 
 @cache

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from qlogic.explain.results import Report, Result
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines
 from qlogic.report.wording import place, printable, shorten, surprise
-from qlogic.run.results import Report, Result
 
 
 def as_junit(report: Report) -> str:

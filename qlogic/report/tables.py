@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from qlogic.run.results import Result
+from qlogic.explain.results import Result
 
 _MODALITY_PROPERTIES = ("monotone", "sequential", "continuous")
 _THEORY_PROPERTIES = ("decomposable", "congruent")

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import textwrap
 
+from qlogic.explain.results import Counterexample, Problem, Report, Result
 from qlogic.report import wording
 from qlogic.report.screen import UNICODE, Glyphs, Line, cells, padded, plain
 from qlogic.report.text_trees import side_by_side
 from qlogic.report.wording import shorten
-from qlogic.run.results import Counterexample, Problem, Report, Result
 
 _OUTCOME_STYLES = {"pass": "green", "fail": "bold red", "undecided": "yellow"}
 

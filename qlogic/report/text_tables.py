@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from qlogic.explain.results import Counterexample, Result
 from qlogic.report.screen import Glyphs, Line, cells, padded
 from qlogic.report.tables import Table, audit_tables, matrix_tables, theorem_sentences
 from qlogic.report.terminal import details, indented, paragraph
 from qlogic.report.wording import shorten
-from qlogic.run.results import Counterexample, Result
 
 _STYLES = {"proved": "green", "bounded": "cyan", "refuted": "red", "unknown": "yellow"}
 _GAP = 2

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+from qlogic.explain.abridging import fold
+from qlogic.explain.results import Tree
 from qlogic.report.screen import Glyphs, Line, cells, padded, width_of
 from qlogic.report.wording import shorten
-from qlogic.run.folding import fold
-from qlogic.run.results import Tree
 
 _MOST_LINES = 21
 _GUTTER = 6

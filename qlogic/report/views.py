@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 import time
 
+from qlogic.explain.results import Problem, Report, Result
 from qlogic.report.screen import Line, Screen
 from qlogic.report.terminal import problem_lines, result_lines, summary_lines
-from qlogic.run.results import Problem, Report, Result
 from qlogic.run.runs import Progress
 
 _SECONDS_BEFORE_A_BAR = 0.7

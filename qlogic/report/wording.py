@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import Decimal
 
-from qlogic.run.results import VERDICTS, Amount, Counterexample, Problem, Report, Result
+from qlogic.core.decimals import to_decimal
+from qlogic.explain.results import VERDICTS, Amount, Counterexample, Problem, Report, Result
 
 # Control characters, marks that reorder text, lone surrogates from a file name, and what XML forbids.
 _UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -48,9 +49,13 @@ def roughly(amount: Amount) -> str:
     ends = [amount] if isinstance(amount, str) else amount
     if not any(re.fullmatch(r"\d+/\d{8,}", end) for end in ends) or any(" " in end or "[" in end for end in ends):
         return ""
-    context = Context(prec=8, Emin=MIN_EMIN, Emax=MAX_EMAX)
-    decimals = [f"{context.divide(*map(Decimal, end.split('/'))):g}" if "/" in end else end for end in ends]
+    decimals = [_as_decimal(end) if "/" in end else end for end in ends]
     return f" (about {' .. '.join(dict.fromkeys(decimals))})"
+
+
+def _as_decimal(fraction: str) -> str:
+    numerator, denominator = map(Decimal, fraction.split("/"))
+    return f"{to_decimal(numerator, denominator, 8):g}"
 
 
 def how(result: Result) -> str:

@@ -1,1 +1,1 @@
-"""Loading files and checking their laws in worker processes, under deadlines."""
+"""Worker processes and deadlines."""

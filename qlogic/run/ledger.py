@@ -6,8 +6,8 @@ import time
 from collections import deque
 from collections.abc import Iterator
 
+from qlogic.explain.results import Problem, Result
 from qlogic.run.messages import Answer, Confirm, Decide, Failure, Open, Outline, Reply, Source, Task, Vet
-from qlogic.run.results import Problem, Result
 
 _PLEASE_REPORT = "this is a fault in qlogic, not in your file; please report it with the file"
 

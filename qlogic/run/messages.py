@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from qlogic.core.options import Options
-from qlogic.run.results import Problem, Result
+from qlogic.explain.results import Problem, Result
 
 
 class Source(NamedTuple):
@@ -13,26 +13,6 @@ class Source(NamedTuple):
 
     path: str
     text: str | None = None
-
-
-class Plan(NamedTuple):
-    """Which claims to make of a file. `keyword` and `names` select laws, and `theories` the columns of a matrix."""
-
-    command: Literal["check", "audit", "matrix"] = "check"
-    keyword: str = ""
-    names: frozenset[str] | None = None
-    theories: tuple[str, ...] = ()
-
-
-class Settings(NamedTuple):
-    """`jobs` is the most workers to use: by default, one for each processor."""
-
-    plan: Plan = Plan()
-    options: Options = Options()
-    strict: bool = False
-    jobs: int | None = None
-    keep_queries: bool = False
-    cross_check: bool = False
 
 
 class Open(NamedTuple):

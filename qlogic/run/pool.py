@@ -7,8 +7,9 @@ import time
 from collections.abc import Sequence
 from multiprocessing.connection import wait
 
+from qlogic.core.options import Settings
 from qlogic.run.ledger import Ledger
-from qlogic.run.messages import Open, Settings
+from qlogic.run.messages import Open
 from qlogic.run.process import Worker
 
 # A run that ends sooner is over before a second worker would be of use.

@@ -16,7 +16,8 @@ from importlib import import_module
 from multiprocessing.connection import Connection, wait
 from types import ModuleType
 
-from qlogic.run.messages import Confirm, Decide, Failure, Open, Reply, Settings, Task, Vet, vetting_options
+from qlogic.core.options import Settings
+from qlogic.run.messages import Confirm, Decide, Failure, Open, Reply, Task, Vet, vetting_options
 from qlogic.run.stack import start_deep
 
 # Time for a method that saw its deadline to say how far it got.
@@ -122,11 +123,11 @@ def _live(connection: Connection, settings: Settings) -> None:
 
 def _serve(connection: Connection, settings: Settings) -> None:
     try:
-        from qlogic.run.worker import Desk
+        from qlogic.run.worker import TaskRunner
 
-        desk = Desk(settings)
+        runner = TaskRunner(settings)
         while True:
-            connection.send(desk.perform(connection.recv()))
+            connection.send(runner.perform(connection.recv()))
             if gc.get_count()[0] > _OBJECTS_BETWEEN_COLLECTIONS:
                 gc.collect(0)
     except (EOFError, ConnectionError):

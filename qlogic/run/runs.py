@@ -6,10 +6,11 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self, TypeAlias
 
+from qlogic.core.options import Settings
+from qlogic.explain.results import Problem, Report, Result
 from qlogic.run.ledger import Ledger
-from qlogic.run.messages import Answer, Settings, Source
+from qlogic.run.messages import Answer, Source
 from qlogic.run.pool import Pool
-from qlogic.run.results import Problem, Report, Result
 
 
 class Progress(NamedTuple):

@@ -8,11 +8,13 @@ from collections.abc import Mapping
 from qlogic.core.claims import Law
 from qlogic.core.diagnostics import InputError, OutOfTimeError, UndecidedError
 from qlogic.core.modalities import Modality
-from qlogic.core.options import Deadline
+from qlogic.core.options import Deadline, Settings
+from qlogic.decide.planning import planned_laws
+from qlogic.decide.session import Session
 from qlogic.elaborate.loading import Loader
-from qlogic.prove.session import Session
-from qlogic.run.describing import describe, problem_of, undecided
-from qlogic.run.finding import import_folder
+from qlogic.explain.describing import describe, problem_of, undecided
+from qlogic.explain.results import Problem, Result
+from qlogic.run.law_files import import_folder
 from qlogic.run.messages import (
     Answer,
     Confirm,
@@ -21,17 +23,14 @@ from qlogic.run.messages import (
     Open,
     Outline,
     Reply,
-    Settings,
     Source,
     Task,
     Vet,
     vetting_options,
 )
-from qlogic.run.planning import planned_laws
-from qlogic.run.results import Problem, Result
 
 
-class Desk:
+class TaskRunner:
     """The file that a worker has open. Its loader outlives the file, so a shared import is read once."""
 
     def __init__(self, settings: Settings) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from math import prod
 
 from qlogic.core.numbers import INFINITY, MINUS_INFINITY, Infinity, Rational, divide
-from qlogic.smt import bounds
+from qlogic.smt import intervals
 from qlogic.smt.expressions import TRUTH_BOUNDS, Bounds, Expr, Operation, serial_of
 from qlogic.smt.logic import MERGED_OPERANDS, Logic
 
@@ -79,7 +79,7 @@ class Arithmetic(Logic):
             return known
         ranges = tuple([operand.bounds for operand in operands])
         if (shape, ranges) not in self._sum_bounds:
-            self._sum_bounds[shape, ranges] = bounds.of_sum(offset, factors, ranges)
+            self._sum_bounds[shape, ranges] = intervals.of_sum(offset, factors, ranges)
         return self._add(
             (operands, shape), "sum", operands, (offset, factors), "number", self._sum_bounds[shape, ranges]
         )
@@ -109,7 +109,7 @@ class Arithmetic(Logic):
 
     def multiply(self, left: Expr, right: Expr) -> Expr:
         if left.is_constant and right.is_constant:
-            return self.constant(bounds.bounded_product(left.data, right.data))
+            return self.constant(intervals.bounded_product(left.data, right.data))
         for factor, other in ((left, right), (right, left)):
             if factor.is_constant and factor.bounds.finite:
                 return self.scale(other, factor.data)
@@ -118,14 +118,14 @@ class Arithmetic(Logic):
                 test, then, otherwise = factor.operands
                 return self.choose(test, self.multiply(then, other), self.multiply(otherwise, other))
         operands = (left, right) if left.serial < right.serial else (right, left)
-        return self.node("product", operands, "number", bounds.of_product(left.bounds, right.bounds))
+        return self.node("product", operands, "number", intervals.of_product(left.bounds, right.bounds))
 
     def inverse(self, operand: Expr) -> Expr:
         """1/operand, and 0 at 0."""
         if operand.is_constant:
             return self.constant(0 if operand.data == 0 else divide(1, operand.data))
         lifted = self._lifted((operand,), lambda parts: self.inverse(parts[0]))
-        return lifted or self.node("inverse", (operand,), "number", bounds.of_inverse(operand.bounds))
+        return lifted or self.node("inverse", (operand,), "number", intervals.of_inverse(operand.bounds))
 
     def reciprocal(self, operand: Expr) -> Expr:
         """1/operand, and ∞ at 0."""
@@ -137,7 +137,7 @@ class Arithmetic(Logic):
             return operand
         if operand.is_constant:
             return self.constant(operand.data // 1 if operand.bounds.finite else 0)
-        return self.node("floor", (operand,), "number", bounds.of_quotient(operand.bounds, TRUTH_BOUNDS))
+        return self.node("floor", (operand,), "number", intervals.of_quotient(operand.bounds, TRUTH_BOUNDS))
 
     def quotient(self, dividend: Expr, divisor: Expr) -> Expr:
         """Division of whole numbers, rounded down."""
@@ -146,7 +146,9 @@ class Arithmetic(Logic):
             return self.multiply(dividend, divisor)
         if dividend.is_constant and divisor.is_constant:
             return self.constant(dividend.data // divisor.data)
-        return self.node("quotient", (dividend, divisor), "number", bounds.of_quotient(dividend.bounds, divisor.bounds))
+        return self.node(
+            "quotient", (dividend, divisor), "number", intervals.of_quotient(dividend.bounds, divisor.bounds)
+        )
 
     def remainder(self, dividend: Expr, divisor: Expr) -> Expr:
         """Of whole numbers. It has the sign of the divisor."""
@@ -165,7 +167,7 @@ class Arithmetic(Logic):
             dividend = self.linear(offset % divisor.data, reduced)
             if dividend.is_constant:
                 return self.constant(dividend.data % divisor.data)
-        known = bounds.of_remainder(dividend.bounds, divisor.bounds)
+        known = intervals.of_remainder(dividend.bounds, divisor.bounds)
         return self.node("remainder", (dividend, divisor), "number", known)
 
     def minimum(self, operands: Iterable[Expr]) -> Expr:
@@ -188,7 +190,7 @@ class Arithmetic(Logic):
         simpler = self._lifted(parts, lambda leaves: self.extremum(largest, leaves)) or self._factored(largest, parts)
         if simpler:
             return simpler
-        known = bounds.of_extremum(largest, [part.bounds for part in parts])
+        known = intervals.of_extremum(largest, [part.bounds for part in parts])
         return self.node(operation, tuple(parts), "number", known)
 
     def _factored(self, largest: bool, parts: list[Expr]) -> Expr | None:

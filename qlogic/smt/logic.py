@@ -7,7 +7,7 @@ from typing import Any
 
 from qlogic.core.numbers import Infinity
 from qlogic.core.types import Label
-from qlogic.smt import bounds
+from qlogic.smt import intervals
 from qlogic.smt.expressions import (
     TRUTH_BOUNDS,
     Bounds,
@@ -57,7 +57,7 @@ class Logic:
             key = (value.numerator, value.denominator)
             if value.denominator == 1:
                 key = value = value.numerator
-        return self._nodes.get(key) or self._add(key, "constant", (), value, "number", bounds.of_constant(value))
+        return self._nodes.get(key) or self._add(key, "constant", (), value, "number", intervals.of_constant(value))
 
     def apply(self, symbol: Symbol, arguments: Sequence[Expr] = ()) -> Expr:
         return self.node("apply", tuple(arguments), kind_of(symbol.domain), bounds_of(symbol.domain), symbol)
@@ -119,7 +119,9 @@ class Logic:
             return self.implies(condition, then) if otherwise.data else self.both(condition, then)
         if then.kind == "bool" and then.is_constant:
             return self.either(condition, otherwise) if then.data else self.both(self.negate(condition), otherwise)
-        node = self.node("if", (condition, then, otherwise), then.kind, bounds.of_either(then.bounds, otherwise.bounds))
+        node = self.node(
+            "if", (condition, then, otherwise), then.kind, intervals.of_either(then.bounds, otherwise.bounds)
+        )
         if then.cases and otherwise.cases:
             node.cases = then.cases + otherwise.cases
         return node

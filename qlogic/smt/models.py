@@ -10,9 +10,9 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.numbers import INFINITY, Infinity, Number, divide
 from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic, NamedSort
-from qlogic.smt.bounds import bounded_product
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Domain, Expr, Scalar, Symbol, subexpressions, unknowns
+from qlogic.smt.intervals import bounded_product
 from qlogic.smt.systems import exact_solution
 
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)

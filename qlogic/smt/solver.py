@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 
 from qlogic.core.diagnostics import UndecidedError
@@ -38,16 +39,16 @@ class Solver:
         self._z3 = Z3()
         self._validity: dict[Expr, bool] = {}
 
-    def valid(self, condition: Expr, seconds: float | None = _BRIEF_SECONDS) -> bool:
+    def valid(self, condition: Expr, seconds: float | None = _BRIEF_SECONDS, sweep: bool = True) -> bool:
         """Whether the condition was shown to hold everywhere. False promises nothing."""
         if condition not in self._validity:
             try:
-                self._validity[condition] = self.find(self.context.negate(condition), seconds) is None
+                self._validity[condition] = self.find(self.context.negate(condition), seconds, sweep) is None
             except UndecidedError:
                 self._validity[condition] = False
         return self._validity[condition]
 
-    def find(self, goal: Expr, seconds: float | None = None) -> Model | None:
+    def find(self, goal: Expr, seconds: float | None = None, sweep: bool = True) -> Model | None:
         """A rational model of the goal, or None if it has no model at all. Otherwise `UndecidedError`.
 
         The model was checked by evaluation, unless the goal has a quantifier. With 0 seconds, only samples are tried.
@@ -79,10 +80,10 @@ class Solver:
         if seconds == 0:
             raise UndecidedError("no sample is a counterexample")
         swept = goal
-        if self._sweep and "system" not in operations and sum(map(is_choice, nodes)) > _SWEPT_CHOICES:
+        if sweep and self._sweep and "system" not in operations and sum(map(is_choice, nodes)) > _SWEPT_CHOICES:
             for model in samples:
                 model.evaluate(nodes)
-            swept = Sweeper(context, self._valid_locally).sweep(nodes, samples)
+            swept = Sweeper(context, partial(self.valid, seconds=0.5, sweep=False)).sweep(nodes, samples)
         return self._solve(swept, seconds, checked=True)
 
     def simplest(self, goal: Expr, model: Model) -> Model:
@@ -98,13 +99,6 @@ class Solver:
             return shrink(context, goal, other) if other and other[goal] else model
         except UndecidedError:
             return model
-
-    def _valid_locally(self, condition: Expr) -> bool:
-        sweep, self._sweep = self._sweep, False
-        try:
-            return self.valid(condition, seconds=0.5)
-        finally:
-            self._sweep = sweep
 
     def _solve(self, goal: Expr, seconds: float | None, checked: bool) -> Model | None:
         context = self.context

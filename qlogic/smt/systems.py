@@ -43,9 +43,9 @@ def filled(shape: Shape, coefficients: Sequence[T]) -> Iterator[tuple[Row, Seque
 
 
 def exact_solution(shape: Shape, coefficients: Sequence[Any], deadline: Deadline) -> Sequence[Number]:
-    """The solution, taken from the oracle only once the reference has checked its certificate."""
+    """The solution, taken from `solve/` only once the reference has checked its certificate."""
     from qlogic.reference.certificates import check
-    from qlogic.solve.oracle import solve
+    from qlogic.solve.solutions import solve
 
     equations: list[Equation] = []
     for row, own in filled(shape, coefficients):

@@ -12,7 +12,7 @@ from typing import Any
 
 from qlogic.core.options import Deadline
 from qlogic.solve.elimination import DivergentError, Rows, eliminate
-from qlogic.solve.huge import Huge
+from qlogic.solve.infinite_rates import Unbounded
 
 
 class Game:
@@ -34,8 +34,8 @@ class Game:
         self.sums, self.extrema, self.values, self.choices = sums, extrema, values, choices
         self._deadline, self._dense = deadline, dense
         self._summed = {operand for _, weights in sums.values() for operand, _ in weights}
-        # A sum on a cycle that grows without end is cut off at a huge value, which it may later turn out not to need.
-        self._caps: dict[int, Huge] = {}
+        # A sum on a cycle that grows without end is capped above all other values, which it may turn out not to need.
+        self._caps: dict[int, Unbounded] = {}
         self._capped: set[int] = set()
 
     def play(self, leader_largest: bool, *, may_cap: bool) -> None:
@@ -99,11 +99,11 @@ class Game:
                 sources[passed] = sources.get(unknown, unknown)
         return sources
 
-    def _cap(self, unknown: int) -> Huge:
+    def _cap(self, unknown: int) -> Unbounded:
         """A cap is never below the value reached so far, so the leader's progress is kept."""
         if unknown not in self._caps:
             reached = self.values.get(unknown)
-            self._caps[unknown] = Huge(reached.rate + 1 if isinstance(reached, Huge) else 1)
+            self._caps[unknown] = Unbounded(reached.rate + 1 if isinstance(reached, Unbounded) else 1)
         self._capped.add(unknown)
         return self._caps[unknown]
 

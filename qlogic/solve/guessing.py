@@ -13,7 +13,7 @@ from gmpy2 import context, mpfr
 from qlogic.core.options import Deadline
 from qlogic.solve.elimination import DivergentError
 from qlogic.solve.game import Game
-from qlogic.solve.huge import Huge
+from qlogic.solve.infinite_rates import Unbounded
 
 PRECISION: Final = 192
 # A gain in fewer leading bits than this may be a rounding error.
@@ -32,7 +32,7 @@ def guess(exact: Game, leader_largest: bool, deadline: Deadline) -> dict[int, in
         for operand in operands:
             users.setdefault(operand, []).append(unknown)
     outside = users.keys() - exact.sums.keys() - exact.extrema.keys()
-    if any(isinstance(exact.values[operand], Huge) for operand in outside):
+    if any(isinstance(exact.values[operand], Unbounded) for operand in outside):
         return None
     with context(precision=PRECISION):
         distinct = {id(weight): weight for _, weights in exact.sums.values() for _, weight in weights}

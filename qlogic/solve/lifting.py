@@ -11,14 +11,14 @@ from gmpy2 import invert, isqrt, lcm, mpq, mpz
 
 from qlogic.core.options import Deadline
 from qlogic.solve.elimination import Rows, Vector, add_multiple, pivots
-from qlogic.solve.huge import Huge
+from qlogic.solve.infinite_rates import Unbounded
 
 PRIME: Final = mpz(2) ** 255 - 19
 
 
 def lift(rows: Rows, constants: Vector, deadline: Deadline) -> Vector | None:
     """The solution, if there is just one and it is positive. That shows that the powers of A tend to 0."""
-    if any(isinstance(constants[unknown], Huge) for unknown in rows):
+    if any(isinstance(constants[unknown], Unbounded) for unknown in rows):
         return None
     # In whole numbers: matrix · (common · x) = residue.
     common = lcm(1, *(constants[unknown].denominator for unknown in rows))

@@ -8,7 +8,7 @@ from qlogic.core.diagnostics import Diagnostic, InputError
 from qlogic.syntax import limits
 from qlogic.syntax.lexer import DECLARATION_WORDS, tokenize
 from qlogic.syntax.parser import StuckError, parse_declaration
-from qlogic.syntax.trees import Source, Token, Tree
+from qlogic.syntax.surface import Source, Token, Tree
 
 
 class Parsed(NamedTuple):

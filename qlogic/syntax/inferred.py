@@ -6,7 +6,7 @@ from qlogic.core import terms as t
 from qlogic.core.nodes import Scope
 from qlogic.core.types import BOOL, NAT, UNIT, Type
 from qlogic.syntax.limits import room_to_recurse
-from qlogic.syntax.shapes import MismatchError, Shape, TypeTooLargeError, positional, settle, shape_of
+from qlogic.syntax.unification import MismatchError, Shape, TypeTooLargeError, positional, settle, shape_of
 
 
 def infers_to(term: t.Term, type_: Type) -> bool:

@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 from qlogic.syntax import limits
-from qlogic.syntax.trees import Source, Token
+from qlogic.syntax.surface import Source, Token
 
 _DECLARATION_WORDS = "use sort label effect rules modality theory under type formula def law nonlaw eval"
 _OTHER_WORDS = """rec with where to be let fun if then else match return force thunk fix diverge

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from qlogic.syntax import limits
-from qlogic.syntax.tables import parse_table
-from qlogic.syntax.trees import Token, Tree
+from qlogic.syntax.parse_table import parse_table
+from qlogic.syntax.surface import Token, Tree
 
 # Words that are not reserved. Each is a keyword only where the grammar has it and one of these tokens comes next.
 CONTEXTUAL = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qlogic.core import formulas as f
 from qlogic.core.quantities import Constant
 from qlogic.core.spaces import Space
-from qlogic.syntax.layout import AND, ANY, ATOM, OR, Layout, Page, Part, Pieces, separated
+from qlogic.syntax.precedence import AND, ANY, ATOM, OR, Layout, Page, Part, Pieces, separated
 from qlogic.syntax.print_quantities import bracketed, quantity_part, state_with
 from qlogic.syntax.print_terms import term_part
 from qlogic.syntax.print_types import show_sort

@@ -7,7 +7,19 @@ from collections.abc import Sequence
 from qlogic.core import quantities as q
 from qlogic.core.numbers import INFINITY
 from qlogic.core.spaces import Scale, Space
-from qlogic.syntax.layout import ANY, ATOM, NOT, PRODUCT, SIGNED, Layout, Page, Part, Pieces, operator_levels, separated
+from qlogic.syntax.precedence import (
+    ANY,
+    ATOM,
+    NOT,
+    PRODUCT,
+    SIGNED,
+    Layout,
+    Page,
+    Part,
+    Pieces,
+    operator_levels,
+    separated,
+)
 from qlogic.syntax.print_types import show_number
 
 

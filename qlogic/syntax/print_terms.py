@@ -5,7 +5,7 @@ from __future__ import annotations
 from qlogic.core import terms as t
 from qlogic.core.nodes import Scope
 from qlogic.core.types import Type
-from qlogic.syntax.layout import (
+from qlogic.syntax.precedence import (
     ANY,
     ATOM,
     COMPARISON,

@@ -7,7 +7,7 @@ from decimal import Decimal
 from qlogic.core.numbers import Infinity, Number
 from qlogic.core.spaces import Space
 from qlogic.core.types import Basic, FunctionSort, Label, ParameterSort, Type
-from qlogic.syntax.shapes import UNKNOWN, Shape, shape_of
+from qlogic.syntax.unification import UNKNOWN, Shape, shape_of
 
 _FUNCTION, _PAIR, _TIGHT = range(3)
 

@@ -9,7 +9,7 @@ from qlogic.syntax import limits
 from qlogic.syntax.lexer import DECLARATION_WORDS, RESERVED
 from qlogic.syntax.parser import CONTEXTUAL, StuckError, acceptable, parse_declaration
 from qlogic.syntax.spelling import decimal_comma, listed, nearest
-from qlogic.syntax.trees import Token, quote
+from qlogic.syntax.surface import Token, quote
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _COMPARATORS = {"==", "!=", "<", "<=", ">", ">="}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from qlogic.syntax.trees import Piece
+from qlogic.syntax.surface import Piece
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

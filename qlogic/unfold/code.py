@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeAlias
 from qlogic.core import terms as t
 from qlogic.core.nodes import Node, Scope, syntax
 from qlogic.core.substitution import substitute
+from qlogic.core.types import NamedSort
 from qlogic.smt.expressions import Symbol
 
 Environment: TypeAlias = tuple[Any, ...]
@@ -27,6 +28,14 @@ class Pick(Node):
     symbol: Symbol
     arguments: tuple[t.Variable, ...]
     rest: Scope[Any]
+
+
+def renewed(node: Node, locations: bool = True) -> Node:
+    """The template with a new symbol for each pick, or for all but those of declared sorts."""
+    node = node.map_children(lambda child: renewed(child, locations))
+    if isinstance(node, Pick) and (locations or not isinstance(node.symbol.domain, NamedSort)):
+        return Pick(Symbol(node.symbol.name, node.symbol.domain), node.arguments, node.rest)
+    return node
 
 
 class Code:

@@ -16,7 +16,7 @@ from qlogic.smt.expressions import Expr
 from qlogic.smt.rewriting import Template, flatten
 from qlogic.smt.systems import Row, Shape, filled
 from qlogic.unfold.elimination import eliminate
-from qlogic.unfold.shapes import Line, lines_of
+from qlogic.unfold.solvable_rules import Line, lines_of
 
 _SPLIT_CONDITIONS = 5
 _SUPERPOSED_EXITS = 40

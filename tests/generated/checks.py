@@ -12,12 +12,12 @@ from qlogic.core.options import Deadline, Options
 from qlogic.core.quantities import Constant
 from qlogic.core.spaces import Range
 from qlogic.core.verdicts import Verdict, Witness
-from qlogic.prove.session import Session
+from qlogic.decide.session import Session
 from qlogic.reference.quantities import evaluate
 from qlogic.reference.replay import replay
 from qlogic.reference.satisfaction import degree
 from qlogic.reference.stores import canonical
-from qlogic.solve.oracle import solve
+from qlogic.solve.solutions import solve
 from qlogic.syntax.printing import show_closed, show_formula, show_number, show_quantity, show_term
 
 from .formulas import MEMBERS, Formulas

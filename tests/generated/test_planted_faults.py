@@ -6,7 +6,7 @@ A patch that no longer applies fails its test: its target is missing, or it chan
 import pytest
 
 from qlogic.core.diagnostics import InternalError
-from qlogic.prove import relating
+from qlogic.prove.programs import bisimilarity as relating
 from qlogic.prove.properties import facts
 from qlogic.smt import context, systems
 from qlogic.unfold import equations, loops, quantities

@@ -1,1 +1,1 @@
-"""Properties of modalities: well-formedness, proofs for all trees, and searches for counterexamples."""
+"""The proof rules for properties of modalities, and well-formedness."""

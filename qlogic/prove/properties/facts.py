@@ -11,10 +11,10 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
 from qlogic.core.options import Deadline
 from qlogic.core.verdicts import Query
+from qlogic.prove.properties.dependencies import Dependencies, Member, rule_piece
 from qlogic.prove.properties.induction import is_continuous, is_monotone, is_sequential
-from qlogic.prove.properties.motion import preserves_suprema
-from qlogic.prove.properties.network import Member, Network, rule_piece
-from qlogic.prove.properties.splitting import splits
+from qlogic.prove.properties.monotonicity import preserves_suprema
+from qlogic.prove.properties.split_paths import splits
 from qlogic.smt.context import Context
 from qlogic.smt.solver import Solver
 from qlogic.unfold.unfolding import Quality
@@ -50,7 +50,7 @@ class Facts:
         """Whether the modality was proved `monotone`, `continuous` or `sequential` on the trees of these operators."""
 
         def prove(solver: Solver) -> bool:
-            return _PROOFS[name](Network(solver.context, modality, operators), solver)
+            return _PROOFS[name](Dependencies(solver.context, modality, operators), solver)
 
         return self._holds((name, modality, operators), prove, deadline)
 

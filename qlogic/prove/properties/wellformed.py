@@ -13,7 +13,7 @@ from qlogic.core.nodes import descendants
 from qlogic.core.options import Deadline
 from qlogic.core.spaces import Scale
 from qlogic.core.verdicts import Query
-from qlogic.prove.properties.folding import Folder, Truth, Unknowns, rule_scope
+from qlogic.prove.properties.folds import Folder, Truth, Unknowns, rule_scope
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.smt.models import Model

@@ -24,7 +24,7 @@ from qlogic.reference.properties.affine import combine, evaluate, ladder
 from qlogic.reference.properties.folds import Fold, at_branch
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, flatten, is_finite, leafwise, parts
 from qlogic.reference.quantities import Hole, Pending
-from qlogic.reference.tame import tame_bound
+from qlogic.reference.solvable_rules import solvable_bound
 
 MAX_LEAVES = 5
 
@@ -107,14 +107,14 @@ class _AffineFold(Fold):
                 return again
             if not isinstance(part, Branch):
                 return self.by_rules(part, seen)
-            # A pruning may lower any child, a constant one too, so the rule has to be tame in them all.
-            if tame_bound(at_branch(part, seen, lambda *_: again), high=True) is None:
+            # A pruning may lower any child, a constant one too, so the rule has to be solvable in them all.
+            if solvable_bound(at_branch(part, seen, lambda *_: again), high=True) is None:
                 raise UndecidedError("a loop is not affine")
             return at_branch(part, seen, lambda position, below: turn(part.child(position), below))
 
         body = turn(tree.body, view)
-        form = tame_bound(body, high=True)
-        if form is None or form != tame_bound(body, high=False) or view.modality.result.scale.reversed:
+        form = solvable_bound(body, high=True)
+        if form is None or form != solvable_bound(body, high=False) or view.modality.result.scale.reversed:
             raise UndecidedError("a loop is not affine")
         repeats = sum(weight for atom, weight in form.terms if atom == again)
         if repeats >= 1 or not all(isinstance(atom, Hole) for atom, _ in form.terms):

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, Final
 
 from qlogic.core import terms
-from qlogic.core.equations import Oracle
+from qlogic.core.equations import SystemSolver
 from qlogic.core.nodes import Scope
 from qlogic.core.numbers import INFINITY, divide
 from qlogic.core.options import Deadline
@@ -19,13 +19,13 @@ from qlogic.core.quantities import Constant
 from qlogic.core.spaces import Scale
 from qlogic.core.types import NAT, ProducerType, ThunkType
 from qlogic.reference.arithmetic import Estimate, Interval, hull, truth_ends
-from qlogic.reference.bounds import Bounds
 from qlogic.reference.components import components
 from qlogic.reference.graph import Graph, View, derive
 from qlogic.reference.machine import Machine
 from qlogic.reference.properties.folds import Fold, Valuation, as_written
-from qlogic.reference.properties.tilted import Span, enclose
+from qlogic.reference.properties.open_enclosures import Span, enclose
 from qlogic.reference.properties.trees import Branch, Loop, Mark, Tree, is_finite, truncate
+from qlogic.reference.pruning_bounds import Bounds
 from qlogic.reference.quantities import Hole
 
 # Where parameters or states never repeat, the tree is cut below this many operators.
@@ -37,14 +37,16 @@ GRAIN: Final = 10_000
 class Judge:
     """Reads trees whose leaves are valued by `valuation`."""
 
-    def __init__(self, oracle: Oracle, deadline: Deadline, valuation: Valuation = as_written) -> None:
-        self._oracle, self._deadline, self._valuation = oracle, deadline, valuation
+    def __init__(self, system_solver: SystemSolver, deadline: Deadline, valuation: Valuation = as_written) -> None:
+        self._system_solver, self._deadline, self._valuation = system_solver, deadline, valuation
         self._fold = Fold(valuation)
         self._limits: dict[tuple[Tree, View], tuple[Estimate, Span]] = {}
 
     def of_double_trees(self, view: View) -> Judge:
         """Values each inner tree by this view of a modality, at the state in which its leaf is reached."""
-        return Judge(self._oracle, self._deadline, lambda inner, at: self.degree(inner.tree, view._replace(store=at)))
+        return Judge(
+            self._system_solver, self._deadline, lambda inner, at: self.degree(inner.tree, view._replace(store=at))
+        )
 
     def degree(self, tree: Tree, view: View) -> Any:
         """Exact on a tree of finite depth with exact leaves. On any other it may be an interval."""
@@ -70,7 +72,7 @@ class Judge:
 
             graph = Graph(machine, leaf, MAX_DEPTH, merge=True, vague=[])
             graph.explore(root, view)
-            bounds = Bounds(graph, self._oracle, self._deadline)
+            bounds = Bounds(graph, self._system_solver, self._deadline)
             span, scale = _spans(graph, bounds)[0], view.modality.result.scale
             value = hull(truth_ends(bounds.supremum(0), scale)[0], truth_ends(span.closure(), scale)[1])
             self._limits[tree, view] = self._supremum(tree, view, value), span

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
-from qlogic.core.equations import Oracle
+from qlogic.core.equations import SystemSolver
 from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
 from qlogic.core.numbers import Rational
 from qlogic.core.options import Deadline
 from qlogic.core.quantities import Quantity
-from qlogic.core.sketches import Sketch, State
-from qlogic.core.verdicts import PropertyRefutation, Verdict
+from qlogic.core.sketches import State
+from qlogic.core.spaces import Range
+from qlogic.core.verdicts import Refutation, Verdict
 from qlogic.reference.arithmetic import Estimate, ends, truth_ends
 from qlogic.reference.graph import View
 from qlogic.reference.properties.dominance import Dominance
-from qlogic.reference.properties.pictures import Picture
 from qlogic.reference.properties.prunings import Judge
 from qlogic.reference.properties.trees import Tree, flatten, is_finite, is_pruning, is_tree, leafwise, truncate
 from qlogic.reference.quantities import Reader
@@ -32,17 +33,46 @@ class Setting(NamedTuple):
     state: State = ()
 
 
+class Exhibit(NamedTuple):
+    """A tree of a counterexample, with the judge and the view that gave it a degree. `inner` judged its inner trees."""
+
+    tree: Tree
+    judge: Judge
+    view: View | None = None
+    inner: Judge | None = None
+
+
+@dataclass(frozen=True)
+class PropertyRefutation(Refutation):
+    """`property` is the one that fails: never `congruent`, but its premise.
+
+    Each tree has a short caption such as `lower` or `flattened`. `left` and `right` are the degrees that should have
+    been ordered or equal, and `explanation` is one sentence that says what they are.
+    """
+
+    property: Literal["monotone", "sequential", "continuous", "decomposable"]
+    modality: Modality
+    parameters: tuple[tuple[str, Quantity], ...]
+    trees: tuple[tuple[str, Exhibit], ...]
+    state: State
+    left: Range
+    right: Range
+    explanation: str
+
+
 class Replay:
     """Judges trees made of `operators`, for which the modality has rules."""
 
-    def __init__(self, setting: Setting, operators: Collection[Operator], oracle: Oracle, deadline: Deadline) -> None:
+    def __init__(
+        self, setting: Setting, operators: Collection[Operator], system_solver: SystemSolver, deadline: Deadline
+    ) -> None:
         self._setting, self._deadline = setting, deadline
         modality = setting.modality
         by_rules = [each for each in reached([modality]) if each.definition is None]
         self._operators = {operator for operator in operators if all(operator in each.rules for each in by_rules)}
         arguments = Reader().arguments(modality, setting.arguments, {}, (), None)
         self.view = View(modality, arguments, canonical(setting.state))
-        self.judge = Judge(oracle, deadline)
+        self.judge = Judge(system_solver, deadline)
 
     def leaves_raised(self, lower: Tree, upper: Tree) -> Verdict | None:
         scale = self.view.modality.leaves.scale
@@ -66,8 +96,8 @@ class Replay:
         if not self._is_truer(whole, best):
             return None
         why = "{0} gives the infinite tree {1}, yet the supremum over all its finite prunings is {2}."
-        sketches = {"limit": self._draw(limit), "one of its prunings": self._draw(truncate(limit, _DRAWN_DEPTH))}
-        return self._verdict("continuous", _method(limit), sketches, whole, best, why)
+        exhibits = {"limit": self._exhibit(limit), "one of its prunings": self._exhibit(truncate(limit, _DRAWN_DEPTH))}
+        return self._verdict("continuous", _method(limit), exhibits, whole, best, why)
 
     def flattened(self, double: Tree) -> Verdict | None:
         if self.view.modality.auxiliary or not self._are_trees(double, double=True):
@@ -76,9 +106,9 @@ class Replay:
         at_once, in_turn = self.judge.degree(flat, self.view), outer.degree(double, self.view)
         if not (self._is_truer(at_once, in_turn) or self._is_truer(in_turn, at_once)):
             return None
-        sketches = {"flattened": self._draw(flat), "double": Picture(outer, self.view, self.judge).draw(double)}
+        exhibits = {"flattened": self._exhibit(flat), "double": Exhibit(double, outer, self.view, self.judge)}
         why = "{0} gives the flattened tree {1}, yet {2} if each inner tree is first replaced by its degree."
-        return self._verdict("sequential", _method(flat), sketches, at_once, in_turn, why)
+        return self._verdict("sequential", _method(flat), exhibits, at_once, in_turn, why)
 
     def composed(self, theory: Theory, lower: Tree, upper: Tree, hints: Collection[Rational]) -> Verdict | None:
         """`hints` are numbers at which the modalities of the theory may change their minds about a parameter."""
@@ -89,13 +119,13 @@ class Replay:
         left, right = (self.judge.degree(tree, self.view) for tree in flat.values())
         if not (self._is_truer(left, right) and Dominance(theory, hints, self._deadline).of_double_trees(lower, upper)):
             return None
-        sketches = {"lower": Picture(self.judge, None).draw(lower), "upper": Picture(self.judge, None).draw(upper)}
-        sketches |= {caption: self._draw(tree) for caption, tree in flat.items()}
+        exhibits = {"lower": Exhibit(lower, self.judge), "upper": Exhibit(upper, self.judge)}
+        exhibits |= {caption: self._exhibit(tree) for caption, tree in flat.items()}
         why = (
             "No modality of the theory finds the lower double tree truer than the upper one, whatever it makes of "
             "the inner trees, yet once they are flattened {0} gives the lower {1} and the upper {2}."
         )
-        return self._verdict("decomposable", _method(*flat.values()), sketches, left, right, why)
+        return self._verdict("decomposable", _method(*flat.values()), exhibits, left, right, why)
 
     def _are_trees(self, *trees: Tree, double: bool = False) -> bool:
         return all(is_tree(tree, self.view.modality.leaves, self._operators, double) for tree in trees)
@@ -104,22 +134,22 @@ class Replay:
         scale = self.view.modality.result.scale
         return not scale.below(truth_ends(one, scale)[0], truth_ends(other, scale)[1])
 
-    def _draw(self, tree: Tree) -> Sketch:
-        return Picture(self.judge, self.view).draw(tree)
+    def _exhibit(self, tree: Tree) -> Exhibit:
+        return Exhibit(tree, self.judge, self.view)
 
     def _if_truer(self, name: Literal["monotone", "continuous"], trees: dict[str, Tree], why: str) -> Verdict | None:
         left, right = (self.judge.degree(tree, self.view) for tree in trees.values())
         if not self._is_truer(left, right):
             return None
-        sketches = {caption: self._draw(tree) for caption, tree in trees.items()}
-        return self._verdict(name, _method(*trees.values()), sketches, left, right, why)
+        exhibits = {caption: self._exhibit(tree) for caption, tree in trees.items()}
+        return self._verdict(name, _method(*trees.values()), exhibits, left, right, why)
 
     def _verdict(
-        self, name: Any, method: str, sketches: dict[str, Sketch], left: Estimate, right: Estimate, why: str
+        self, name: Any, method: str, exhibits: dict[str, Exhibit], left: Estimate, right: Estimate, why: str
     ) -> Verdict:
         modality, arguments, state = self._setting
         parameters = tuple(zip([each for each, _ in modality.parameters], arguments, strict=True))
-        trees, explanation = tuple(sketches.items()), why.format(f"`{modality.name}`", _shown(left), _shown(right))
+        trees, explanation = tuple(exhibits.items()), why.format(f"`{modality.name}`", _shown(left), _shown(right))
         refutation = PropertyRefutation(name, modality, parameters, trees, state, ends(left), ends(right), explanation)
         return Verdict("refuted", method, refutation=refutation)
 

@@ -5,25 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import reduce
 from typing import Any, TypeAlias
 
 from qlogic.core.modalities import Operator
 from qlogic.core.numbers import Number
-from qlogic.core.quantities import Binary, Conditional, Constant, Content, Quantity
 from qlogic.core.spaces import Scale, Space
+from qlogic.core.state_functions import StateFunction
 from qlogic.core.types import Basic, Label
 from qlogic.reference.quantities import belongs
 from qlogic.reference.stores import Store, read
 
 
 @dataclass(frozen=True, eq=False)
-class Leaf:
-    """A truth value: that of the case which has the contents of `locations`, and else `default`."""
-
-    default: Number
-    locations: tuple[Label, ...] = ()
-    cases: tuple[tuple[tuple[int, ...], Number], ...] = ()
+class Leaf(StateFunction):
+    """A truth value."""
 
     def at(self, store: Store) -> Number:
         contents: Any = tuple([read(store, location) for location in self.locations])
@@ -36,15 +31,6 @@ class Leaf:
         lows, highs = dict(self.cases), dict(upper.cases)
         pairs = [(lows.get(key, self.default), highs.get(key, upper.default)) for key in lows | highs]
         return all(scale.below(low, high) for low, high in [(self.default, upper.default), *pairs])
-
-    def quantity(self) -> Quantity:
-        result: Quantity = Constant(self.default)
-        for contents, value in self.cases:
-            pairs = zip(self.locations, contents, strict=True)
-            tests = [Binary("==", Content(Constant(location)), Constant(content)) for location, content in pairs]
-            condition = reduce(lambda left, right: Binary("and", left, right), tests)
-            result = Conditional(condition, Constant(value), result)
-        return result
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,144 @@
+"""The order of the searches for a claim that was not proved, and what is said when they find nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+
+from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
+from qlogic.core.modalities import Modality, Theory
+from qlogic.core.verdicts import Verdict
+from qlogic.prove.properties.facts import Facts
+from qlogic.search.properties import infinite_trees
+from qlogic.search.properties.double_trees import DoubleTreeSearch, UnconfirmedError
+from qlogic.search.properties.finite_trees import TreeSearch
+from qlogic.search.properties.subject import Effort, Subject
+from qlogic.search.properties.symbolic_trees import TooLargeError
+from qlogic.search.properties.two_leaf_trees import MOST_PATTERNS
+
+# Where the user sets no depth, a search goes to its own unless the work or the time for some depth runs out first.
+_TREE_DEPTH, _DOUBLE_TREE_DEPTH = 6, 4
+_SHALLOW = 2
+_SHALLOW_EFFORT, _DEEP_EFFORT = Effort(5_000, 3.0), Effort(500, 0.5)
+_METHOD = "tree search"
+
+
+class Searches:
+    """With no `facts` there is neither proof nor infinite tree. `depth` is the user's, if any."""
+
+    def __init__(self, subject: Subject, facts: Facts | None, depth: int | None) -> None:
+        self._subject, self._facts, self._depth = subject, facts, depth
+
+    def of_modality(self, name: str, modality: Modality) -> Verdict:
+        """Shallow trees come first, then small loops, and then the deeper trees, which can take long."""
+        if self._facts is not None and name != "monotone":
+            refute = infinite_trees.refute_continuous if name == "continuous" else infinite_trees.refute_sequential
+            shallow = self._on_finite_trees(name, modality, _SHALLOW)
+            if (verdict := _or_else(partial(refute, self._subject, modality), shallow)).status == "refuted":
+                return verdict
+        return self._on_finite_trees(name, modality)
+
+    def decomposable(self, theory: Theory) -> Verdict:
+        """The paper's lemma applies to each pair of double trees by itself, so a sequential bound carries over."""
+        facts, deadline = self._facts, self._subject.deadline
+        open_ = [
+            each for each in theory.modalities if not (facts and facts.survives_flattening(each, theory, deadline))
+        ]
+        verdict = _weakest(self._on_finite_trees("sequential", each) for each in open_)
+        if verdict.status == "refuted":
+            return self._on_double_trees(theory)
+        for modality in open_ if self._facts is not None else ():
+            verdict = _or_else(partial(infinite_trees.refute_decomposable, self._subject, theory, modality), verdict)
+        return verdict
+
+    def congruent(self, theory: Theory) -> Verdict:
+        def premises() -> Iterator[Verdict]:
+            for name in ("monotone", "continuous"):
+                for modality in theory.modalities:
+                    if not self._has(name, modality):
+                        yield _about(f"{name} {modality.name}", self.of_modality(name, modality))
+            if self._facts is None or not self._facts.decomposable(theory, self._subject.deadline):
+                yield _about(f"decomposable {theory.name}", self.decomposable(theory))
+
+        return _weakest(premises())
+
+    def _has(self, name: str, modality: Modality) -> bool:
+        subject = self._subject
+        return self._facts is not None and self._facts.has(name, modality, subject.operators, subject.deadline)
+
+    def _wanted(self, default: int) -> int:
+        return default if self._depth is None else self._depth
+
+    def _on_finite_trees(self, name: str, modality: Modality, at_most: int | None = None) -> Verdict:
+        search = TreeSearch(self._subject, name, modality)
+        wanted = self._wanted(_TREE_DEPTH) if at_most is None else min(at_most, self._wanted(_TREE_DEPTH))
+        return self._deepen(search.at_depth, wanted, self._subject.label_limit())
+
+    def _on_double_trees(self, theory: Theory) -> Verdict:
+        monotone = all(self._has("monotone", each) for each in theory.modalities) or all(
+            self._on_finite_trees("monotone", each).status == "bounded" for each in theory.modalities
+        )
+        search = DoubleTreeSearch(self._subject, theory, monotone)
+        limit = (
+            "the two double trees have simple indices and differ in one layer only, "
+            f"which is among the {MOST_PATTERNS} smallest distinct trees with two leaf values"
+        )
+        return self._deepen(
+            search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), joined([limit, self._subject.label_limit()])
+        )
+
+    def _deepen(self, at_depth: Callable[[int, Effort], Verdict | None], wanted: int, limit: str | None) -> Verdict:
+        for depth in range(wanted + 1):
+            reached = depth - 1 if depth else None
+            effort = Effort() if self._depth is not None else _SHALLOW_EFFORT if depth <= _SHALLOW else _DEEP_EFFORT
+            try:
+                if refutation := at_depth(depth, effort):
+                    return refutation._replace(depth=depth)
+            except UnconfirmedError as error:
+                return Verdict("unknown", _METHOD, reached, str(error))
+            except (TooLargeError, UndecidedError, OutOfTimeError) as error:
+                if self._depth is None and reached:
+                    return Verdict("bounded", _METHOD, reached, limit)
+                return Verdict("unknown", _METHOD, reached, _stopped(error, depth))
+        return Verdict("bounded", _METHOD, wanted, limit)
+
+
+def _stopped(error: Exception, depth: int) -> str:
+    if isinstance(error, UndecidedError):
+        return f"at depth {depth}, {error}"
+    if isinstance(error, TooLargeError):
+        return f"the trees of depth {depth} are too many for the default search; set `depth {depth}`"
+    return f"the time ran out at depth {depth}; try a smaller depth or a longer --timeout"
+
+
+def _or_else(refute: Callable[[], Verdict | None], verdict: Verdict) -> Verdict:
+    """A trial of infinite trees that cannot finish takes nothing from what the finite search showed."""
+    if verdict.status != "refuted":
+        with suppress(UndecidedError, OutOfTimeError):
+            return refute() or verdict
+    return verdict
+
+
+def _about(premise: str, verdict: Verdict) -> Verdict:
+    if verdict.status == "refuted":
+        return verdict._replace(reason=f"the premise `{premise}` fails")
+    return verdict._replace(reason=joined([f"`{premise}` is not proved", verdict.reason]))
+
+
+def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
+    """The verdict on a conjunction of claims, none of which was proved."""
+    seen = []
+    for verdict in verdicts:
+        if verdict.status == "refuted":
+            return verdict
+        seen.append(verdict)
+    if not seen:
+        raise UndecidedError("the proof ran out of time; try a longer --timeout")
+    unknown = next((verdict for verdict in seen if verdict.status == "unknown"), None)
+    shallowest = min(seen, key=lambda verdict: verdict.depth or 0)
+    return unknown or shallowest._replace(reason=joined([verdict.reason for verdict in seen]))
+
+
+def joined(reasons: Iterable[str | None]) -> str | None:
+    return "; ".join(dict.fromkeys(part for reason in reasons if reason for part in reason.split("; "))) or None

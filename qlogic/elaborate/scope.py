@@ -1,0 +1,81 @@
+"""What is in scope inside one declaration: the file's names, and the bound variables that hide them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from qlogic.core.diagnostics import Span
+from qlogic.core.modalities import Operator
+from qlogic.core.terms import Defined, DefinedValue
+from qlogic.core.types import ParameterSort, Type
+from qlogic.elaborate.names import Names
+from qlogic.syntax.surface import Token
+from qlogic.syntax.unification import Shape
+
+
+class Def(NamedTuple):
+    """A `def`. `use` is the node that all its uses share, and `operators` are those its body reaches."""
+
+    use: Defined | DefinedValue
+    type: Type
+    operators: tuple[Operator, ...]
+    span: Span
+
+
+class ProgramVariable(NamedTuple):
+    """One of computation type is a thunk in the core, forced where it is used."""
+
+    shape: Shape
+    computation: bool = False
+
+
+class StaticVariable(NamedTuple):
+    """`name` is the one in the core, which differs from the user's where that would capture a parameter."""
+
+    name: str
+    sort: ParameterSort
+
+
+class Child(NamedTuple):
+    """A child in a rule, or with no position the family of all children of an α^N operator."""
+
+    position: int | None
+
+
+class Leaf(NamedTuple):
+    """The variable of a `return` rule."""
+
+
+Bound: TypeAlias = ProgramVariable | StaticVariable | Child | Leaf
+
+
+class Context:
+    """A declaration with an error drops its context, so `unbind` need not run after an exception."""
+
+    def __init__(self, names: Names) -> None:
+        self.names = names
+        self._bound: dict[str, list[Bound]] = {}
+        # Each operator met so far, with the first name that brought it in: its own, or a definition's.
+        self.operators: dict[Operator, Token] = {}
+
+    def bind(self, name: str, meaning: Bound) -> None:
+        self._bound.setdefault(name, []).append(meaning)
+
+    def unbind(self, name: str) -> None:
+        self._bound[name].pop()
+
+    def bound(self, name: Token) -> Bound | None:
+        meanings = self._bound.get(name.text)
+        return meanings[-1] if meanings and name.text != "_" else None
+
+    def variables(self) -> list[str]:
+        return [name for name, meanings in self._bound.items() if meanings and name != "_"]
+
+
+def check_distinct(names: Sequence[Token], what: str) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name.text in seen and name.text != "_":
+            raise name.error(f"the {what} `{name.text}` appears twice")
+        seen.add(name.text)

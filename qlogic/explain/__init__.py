@@ -1,0 +1,1 @@
+"""Verdicts to words and drawings, in the user's names."""

@@ -1,0 +1,104 @@
+"""A replayed refutation as plain text and drawings, in the user's own names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from qlogic.core.claims import Comparison, Degree, Law
+from qlogic.core.nodes import Node, descendants
+from qlogic.core.quantities import Constant
+from qlogic.core.sketches import Operation, Sketch, State, Truth
+from qlogic.core.terms import Term
+from qlogic.core.types import Label, Sort, Type
+from qlogic.core.verdicts import Refutation
+from qlogic.explain.abridging import fold
+from qlogic.explain.drawing import amount, as_text, difference_marks, draw
+from qlogic.explain.property_trees import property_sketches
+from qlogic.explain.refuting_trees import sketches
+from qlogic.explain.results import Counterexample, Tree
+from qlogic.explain.sentences import explanation
+from qlogic.reference.properties.replay import PropertyRefutation
+from qlogic.reference.replay import ProgramRefutation
+from qlogic.syntax.printing import show_closed, show_formula, show_quantity
+
+# The most that any report shows of one tree. It also keeps a result shallow enough to send.
+_MOST_NODES = 48
+
+
+def counterexample_of(law: Law, refutation: Refutation) -> Counterexample:
+    if isinstance(refutation, ProgramRefutation):
+        return _of_programs(law, refutation)
+    assert isinstance(refutation, PropertyRefutation)
+    return _of_property(law, refutation)
+
+
+def _of_programs(law: Law, refutation: ProgramRefutation) -> Counterexample:
+    assert law.theory is not None and isinstance(law.claim, Comparison | Degree)
+    witness, drawn = refutation.witness, sketches(refutation)
+    ranges = {binder.name: binder.range for binder in law.binders}
+    captions = ("left", "right") if isinstance(law.claim, Comparison) else ("program",)
+    mentioned = _labels_in([witness.formula, *(value for _, value in witness.bindings)])
+    return Counterexample(
+        amount(refutation.left),
+        amount(refutation.right),
+        _contents(witness.state),
+        explanation(law.claim, refutation, drawn, law.theory.space.scale),
+        _drawings(list(zip(captions, drawn, strict=False)), witness.state),
+        _fresh(law, [*mentioned, *dict(witness.state)]),
+        law.theory.space.stateful,
+        bindings={name: _binding(value, ranges[name]) for name, value in witness.bindings},
+        formula=show_formula(witness.formula, law.theory.space),
+    )
+
+
+def _of_property(law: Law, refutation: PropertyRefutation) -> Counterexample:
+    mentioned = _labels_in(value for _, value in refutation.parameters)
+    trees = property_sketches(refutation)
+    drawn = [label for _, sketch in trees for label in _labels_drawn(sketch)]
+    return Counterexample(
+        amount(refutation.left),
+        amount(refutation.right),
+        _contents(refutation.state),
+        refutation.explanation,
+        _drawings(trees, refutation.state),
+        _fresh(law, [*mentioned, *drawn, *dict(refutation.state)]),
+        refutation.modality.result.stateful,
+        property=refutation.property,
+        modality=refutation.modality.name,
+        parameters={name: show_quantity(value) for name, value in refutation.parameters},
+        trees={caption: as_text(sketch) for caption, sketch in trees},
+    )
+
+
+def _binding(value: Term | Constant, range_: Type | Sort) -> str:
+    if isinstance(value, Constant):
+        return show_quantity(value)
+    assert not isinstance(range_, Sort)
+    return show_closed(value, range_)
+
+
+def _contents(state: State) -> dict[str, int]:
+    return {label.name: int(content) for label, content in state}
+
+
+def _drawings(sketches: list[tuple[str, Sketch]], start: State) -> tuple[tuple[str, Tree], ...]:
+    marks = difference_marks(sketches[0][1], sketches[1][1]) if len(sketches) == 2 else [{}] * len(sketches)
+    return tuple(
+        (caption, fold(draw(sketch, start, marked), _MOST_NODES))
+        for (caption, sketch), marked in zip(sketches, marks, strict=True)
+    )
+
+
+def _labels_in(roots: Iterable[Node]) -> list[Label]:
+    return [node.value for node in descendants(*roots) if isinstance(node, Constant) and isinstance(node.value, Label)]
+
+
+def _labels_drawn(sketch: Sketch) -> list[Label]:
+    below = [label for child in sketch.children for label in _labels_drawn(child)]
+    if isinstance(sketch.node, Operation):
+        return [index for index in sketch.node.indices if isinstance(index, Label)] + below
+    return _labels_in([sketch.node.degree]) if isinstance(sketch.node, Truth) else below
+
+
+def _fresh(law: Law, labels: Iterable[Label]) -> dict[str, str]:
+    return {label.name: label.sort.name for label in labels if label not in law.labels}

@@ -1,0 +1,1 @@
+"""The proof rules for claims about programs, one to a module."""

@@ -1,0 +1,131 @@
+"""Values that stand for all values of a type, and the places where a claim ranges over computations."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, TypeAlias
+
+from qlogic.core.claims import Binder, Comparison, Degree, Evaluation
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.nodes import Node, descendants
+from qlogic.core.types import (
+    BOOL,
+    NAT,
+    Basic,
+    ComputationType,
+    FunctionType,
+    NamedSort,
+    PairType,
+    ProducerType,
+    ProductType,
+    SumType,
+    ThunkType,
+    Type,
+    ValueType,
+)
+from qlogic.smt.expressions import Expr
+from qlogic.unfold.code import Pick, renewed
+from qlogic.unfold.machine import Machine
+from qlogic.unfold.primitives import tagged
+from qlogic.unfold.values import Closure, Opaque, as_value
+
+# A binder's name, or the function type whose argument is meant, and then the way to a thunk inside the value.
+Position: TypeAlias = tuple[Hashable, ...]
+# A template for the thunk at some positions. The others stand for all thunks.
+Instance: TypeAlias = Mapping[Position, Node]
+
+MOST_CASES = 4096
+
+
+def positions_of(binders: Sequence[Binder], claim: Comparison | Degree | Evaluation) -> dict[Position, ComputationType]:
+    found: dict[Position, ComputationType] = {}
+    for name, range_ in binders:
+        if not isinstance(range_, Basic | NamedSort):
+            found.update(_thunks(as_value_type(range_), (name,)))
+    for function in _functions(claim.type) if isinstance(claim, Comparison) else ():
+        found.update(_thunks(function.argument, (function,)))
+    return found
+
+
+def as_value_type(type_: Type) -> ValueType:
+    return ThunkType(type_) if isinstance(type_, ComputationType) else type_
+
+
+def _thunks(type_: ValueType, position: Position) -> Iterator[tuple[Position, ComputationType]]:
+    if isinstance(type_, ThunkType):
+        yield position, type_.computation
+    for step, part in parts_of(type_):
+        yield from _thunks(part, (*position, step))
+
+
+def parts_of(type_: ValueType) -> Sequence[tuple[int | str, ValueType]]:
+    if isinstance(type_, PairType):
+        return [(0, type_.first), (1, type_.second)]
+    return type_.cases if isinstance(type_, SumType) else ()
+
+
+def _functions(type_: Type) -> Iterator[FunctionType]:
+    """The function types at which the two sides of a comparison may be applied."""
+    inner: list[Type]
+    match type_:
+        case FunctionType(_, result):
+            yield type_
+            inner = [result]
+        case ProducerType(part) | ThunkType(part):
+            inner = [part]
+        case ProductType(fields):
+            inner = [field for _, field in fields]
+        case _:
+            inner = [each for _, each in parts_of(type_)]
+    for each in inner:
+        yield from _functions(each)
+
+
+class Unknowns:
+    """Makes arbitrary values. A sum is split into one value for each tag, so the machine never meets an unknown tag."""
+
+    def __init__(self, machine: Machine, instance: Instance) -> None:
+        self._context = machine.context
+        self._machine = machine
+        self._instance = instance
+        self.templates: dict[Closure, Node] = {}
+        self.opaque: dict[Opaque, Position] = {}
+        picks = [node.symbol for node in descendants(*instance.values()) if isinstance(node, Pick)]
+        self.locations = [self._context.apply(each) for each in picks if isinstance(each.domain, NamedSort)]
+
+    def values(self, type_: ValueType, position: Position) -> list[Any]:
+        """Values, made of new variables, that between them cover the type."""
+        if type_ in (NAT, BOOL):
+            return [self._context.variable("value", Basic.NAT if type_ is NAT else Basic.BOOL)]
+        if isinstance(type_, ThunkType):
+            if position in self._instance:
+                # Each use has data of its own: different pairs of functions may differ at different arguments.
+                template = renewed(self._instance[position], locations=False)
+                self.templates[closure := self._machine.suspend(template, {})] = template
+                return [closure]
+            self.opaque[thunk := Opaque(type_.computation)] = position
+            return [thunk]
+        parts = [(step, self.values(part, (*position, step))) for step, part in parts_of(type_)]
+        if isinstance(type_, SumType):
+            return [tagged(self._context, str(tag), each) for tag, payloads in parts for each in payloads]
+        return _combinations([values for _, values in parts])
+
+    def scopes(self, binders: Sequence[Binder], scalars: Mapping[str, Expr]) -> list[dict[str, Any]]:
+        """Values for all the binders, that between them cover all cases."""
+        choices = [
+            [as_value(scalars[name])]
+            if isinstance(range_, Basic | NamedSort) or name in scalars
+            else self.values(as_value_type(range_), (name,))
+            for name, range_ in binders
+        ]
+        return [dict(zip([name for name, _ in binders], each, strict=True)) for each in _combinations(choices)]
+
+
+def _combinations(choices: list[list[Any]]) -> list[tuple[Any, ...]]:
+    count = 1
+    for each in choices:
+        count *= len(each)
+    if count > MOST_CASES:
+        raise UndecidedError(f"the sums among the binders and arguments split into more than {MOST_CASES} cases")
+    return list(product(*choices))

@@ -1,0 +1,91 @@
+"""Whether an expression is monotone and continuous in some of its unknowns: by its trend, or else by the solver."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.spaces import Scale
+from qlogic.prove.properties.trends import RISING, Trend, trend_of
+from qlogic.smt.context import Context
+from qlogic.smt.expressions import Expr, Symbol, subexpressions
+from qlogic.smt.models import Model
+from qlogic.smt.rewriting import rebuild, replace
+from qlogic.smt.solver import Solver
+
+_JUMP_SECONDS = 1.0
+
+
+class Perturbation:
+    """A second valuation, in which each moving unknown function has gone its way at every argument."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._twins: dict[Symbol, Symbol] = {}
+
+    def after(self, root: Expr, moving: Mapping[Expr, Trend]) -> Expr:
+        done: dict[Expr, Expr] = {}
+        for node in subexpressions((root,)):
+            operands = tuple([done[operand] for operand in node.operands])
+            done[node] = node if operands == node.operands else rebuild(self._context, node, operands)
+            if node in moving:
+                done[node] = self._moved(done[node], moving[node])
+        return done[root]
+
+    def _moved(self, node: Expr, trend: Trend) -> Expr:
+        if trend.rises and trend.falls:
+            return node
+        symbol = node.data
+        twin = self._context.apply(self._twins.setdefault(symbol, Symbol(symbol.name, symbol.domain)), node.operands)
+        return self._context.junction(symbol.domain, trend.rises, (node, twin)) if trend.rises or trend.falls else twin
+
+
+def moves(solver: Solver, value: Expr, scale: Scale, moving: Mapping[Expr, Trend], upwards: bool = True) -> bool:
+    """Whether the value was shown never to get less true (or, if not `upwards`, never truer)."""
+    trend = trend_of(value, scale, moving)
+    if trend.rises if upwards else trend.falls:
+        return True
+    pair = (value, Perturbation(solver.context).after(value, moving))
+    return solver.valid(solver.context.below(scale, *(pair if upwards else pair[::-1])))
+
+
+def preserves_suprema(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> bool:
+    """Whether a value that is monotone in the calls was shown to preserve suprema of chains of them."""
+    try:
+        return jump(solver, value, scale, calls) is None
+    except UndecidedError:
+        return False
+
+
+def jump(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> Model | None:
+    """A point where the value stands clear above all its values well below the point, or None if there is none.
+
+    "Well below" is strictly below in each number that is not bottom, and equal in each Boolean. A chain with that
+    point as its supremum passes every point well below it, so a monotone value with no jump preserves suprema.
+    A chain of Booleans reaches its supremum, and a value reads finitely many calls, so Booleans alone make no jump.
+    """
+    if all(call.kind == "bool" for call in calls) or trend_of(value, scale, dict.fromkeys(calls, RISING)).converges:
+        return None
+    context = solver.context
+    reading = set(calls)
+    for node in subexpressions((value,)):
+        if not reading.isdisjoint(node.operands):
+            if node.operation == "apply":
+                raise UndecidedError("the value of one child decides what else is read")
+            reading.add(node)
+    point = {call: context.variable("point", call.data.domain) for call in calls}
+    top = replace(context, value, point)
+    if not moves(solver, top, scale, dict.fromkeys(point.values(), RISING)):
+        raise UndecidedError("the value is not monotone")
+    near = {each: context.variable("near", each.data.domain) for each in point.values() if each.kind == "number"}
+    well_below = [
+        context.either(
+            context.negate(context.below(each.data.domain, each, lower)),
+            context.equal(lower, context.constant(each.data.domain.bottom)),
+        )
+        for each, lower in near.items()
+    ]
+    gap = context.variable("gap", scale)
+    held_down = context.implies(context.all_of(well_below), context.below(scale, replace(context, top, near), gap))
+    clear = context.negate(context.below(scale, top, gap))
+    return solver.find(context.both(clear, context.for_all(list(near.values()), held_down)), _JUMP_SECONDS)

@@ -1,0 +1,157 @@
+"""The exact solution that a system means, with a certificate.
+
+The unknowns that stay where iteration starts (at 0, or at ∞) are found first, by a closure that also yields a safe
+first strategy. The rest are solved a strongly connected component at a time. Nothing here is trusted: callers
+check the certificate with `reference.certificates.check`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, Final
+
+from qlogic.core.equations import Affine, Certificate, Equation, System
+from qlogic.core.numbers import INFINITY, Infinity
+from qlogic.core.options import Deadline
+from qlogic.reference.certificates import closure, need_to_be_finite, need_to_be_positive
+from qlogic.reference.components import components
+from qlogic.solve.elimination import DivergentError
+from qlogic.solve.game import Game
+from qlogic.solve.infinite_rates import Unbounded
+from qlogic.solve.rationals import Rationals, plain
+
+# From this many unknowns in a component, it pays to load GMP and to guess a strategy first.
+LARGE: Final = 150
+
+
+def solve(system: System, deadline: Deadline) -> Certificate | None:
+    try:
+        return _Solver(system, deadline).certificate()
+    except DivergentError:
+        return None
+
+
+class _Solver:
+    def __init__(self, system: System, deadline: Deadline) -> None:
+        self._equations, self._from_infinity = system
+        self._deadline = deadline
+        self._need = need_to_be_finite if system.from_infinity else need_to_be_positive
+        # The unknowns that move at all, each after those that show it.
+        self._rank = {unknown: rank for rank, unknown in enumerate(closure([self._need(e) for e in system.equations]))}
+        self._operands = [
+            [operand for operand in _operands(equation) if operand in self._rank] if unknown in self._rank else []
+            for unknown, equation in enumerate(system.equations)
+        ]
+        self._components = [part for part in components(self._operands) if part[0] in self._rank]
+        self._numbers = Rationals(large=max(map(len, self._components), default=0) >= LARGE)
+        self._values: dict[int, Any] = {}
+        self._weights: dict[int, Any] = {}
+
+    def certificate(self) -> Certificate:
+        for component in self._components:
+            self._deadline.check()
+            self._solve(component)
+        size = len(self._equations)
+        values: list[Any] = [INFINITY if self._from_infinity else 0] * size
+        weights: list[Any] = [0] * size
+        for unknown, value in self._values.items():
+            if isinstance(value, Unbounded):
+                values[unknown], weights[unknown] = INFINITY, plain(value.rate)
+            else:
+                values[unknown] = plain(value)
+        for unknown, weight in self._weights.items():
+            weights[unknown] = plain(weight)
+        return Certificate(values, weights)
+
+    def _solve(self, component: list[int]) -> None:
+        if len(component) == 1 and component[0] not in self._operands[component[0]]:
+            self._substitute(component[0])
+        elif len(component) < LARGE or not self._play_from_a_guess(component):
+            self._play(self._game(component), may_cap=not self._from_infinity)
+
+    def _substitute(self, unknown: int) -> None:
+        """An unknown on no cycle."""
+        game = self._game([unknown])
+        if game.sums:
+            self._values[unknown] = game.total(unknown)
+        else:
+            largest, operands = game.extrema[unknown]
+            self._values[unknown] = (max if largest else min)(self._values[operand] for operand in operands)
+        if self._from_infinity:
+            terms = game.sums[unknown][1] if game.sums else [(operand, 1) for operand in self._operands[unknown]]
+            steps = [weight * self._weights[operand] for operand, weight in terms]
+            self._weights[unknown] = self._numbers.exact(1) + (sum(steps) if game.sums else max(steps))
+
+    def _play_from_a_guess(self, component: list[int]) -> bool:
+        """A guess that stalls shows itself by a divergent system, unless a minimiser could stall in reply to it."""
+        from qlogic.solve.guessing import guess
+
+        game = self._game(component)
+        choices = guess(game, not self._from_infinity, self._deadline) if game.extrema else None
+        if choices is None:
+            return False
+        game.choices = choices
+        opposed = not self._from_infinity and not all(largest for largest, _ in game.extrema.values())
+        if opposed and not self._stays_positive(component, game):
+            return False
+        try:
+            self._play(game, may_cap=False)
+        except DivergentError:
+            for unknown in component:
+                self._values.pop(unknown, None)
+            return False
+        return True
+
+    def _play(self, game: Game, may_cap: bool) -> None:
+        game.play(not self._from_infinity, may_cap=may_cap)
+        if self._from_infinity:
+            self._weigh(game)
+
+    def _game(self, component: list[int]) -> Game:
+        """Each extremum starts with the operand that moved first. That is safe, as such picks lead to constants."""
+        exact, rank = self._numbers.exact, self._rank
+        sums: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}
+        extrema, choices = {}, {}
+        for unknown in component:
+            equation = self._equations[unknown]
+            if not isinstance(equation, Affine):
+                extrema[unknown] = (equation.largest, self._operands[unknown])
+                choices[unknown] = min(self._operands[unknown], key=rank.__getitem__)
+            elif isinstance(equation.constant, Infinity):
+                sums[unknown] = (Unbounded(exact(1)), [])
+            else:
+                weights = [(operand, exact(weight)) for operand, weight in equation.weights if operand in rank]
+                sums[unknown] = (exact(equation.constant), weights)
+        return Game(sums, extrema, self._values, choices, self._deadline, self._numbers.dense)
+
+    def _stays_positive(self, component: list[int], game: Game) -> bool:
+        position = {unknown: index for index, unknown in enumerate(component)}
+        needs = []
+        for unknown in component:
+            count, operands = self._need(self._equations[unknown])
+            if unknown in game.extrema and game.extrema[unknown][0]:
+                operands = [game.choices[unknown]]
+            met = sum(operand in self._rank and operand not in position for operand in operands)
+            needs.append((max(count - met, 0), [position[operand] for operand in operands if operand in position]))
+        return len(closure(needs)) == len(component)
+
+    def _weigh(self, solved: Game) -> None:
+        """Weights in which the equations contract: the most steps that play can take with optimal moves only."""
+        one, values, weights = self._numbers.exact(1), self._values, self._weights
+        sums = {unknown: (one, terms) for unknown, (_, terms) in solved.sums.items()}
+        extrema, choices = {}, {}
+        for unknown, (largest, operands) in solved.extrema.items():
+            optimal = [operand for operand in operands if largest and values[operand] == values[unknown]]
+            step = solved.choices[unknown]
+            if len(optimal) > 1:
+                extrema[~unknown], choices[~unknown], step = (True, optimal), step, ~unknown
+            sums[unknown] = (one, [(step, one)])
+        Game(sums, extrema, weights, choices, self._deadline, self._numbers.dense).play(True, may_cap=False)
+        for helper in extrema:
+            del weights[helper]
+
+
+def _operands(equation: Equation) -> Sequence[int]:
+    if not isinstance(equation, Affine):
+        return equation.operands
+    return () if equation.constant is INFINITY else [operand for operand, _ in equation.weights]

@@ -1,0 +1,148 @@
+"""Replay accepts true counterexamples, and nothing else."""
+
+from fractions import Fraction
+
+import pytest
+
+from qlogic.core.options import Deadline
+from qlogic.core.quantities import Constant
+from qlogic.core.sketches import Divergence, Elided, Operation, Repeat, Terminal
+from qlogic.core.spaces import Range
+from qlogic.core.terms import Force, Numeral, Return, Variable
+from qlogic.core.verdicts import Witness
+from qlogic.elaborate.loading import Loader
+from qlogic.explain.refuting_trees import sketch_tree, sketches
+from qlogic.reference.replay import Unconfirmed, replay
+from qlogic.solve.solutions import solve
+
+HALF = Fraction(1, 2)
+PRELUDE = """
+use standard
+label l : Loc
+label oops : Err
+def coin = por(return 0, return 1)
+def rec retry: F nat = por(return 0, retry)
+def rec count(n: nat): F nat = por(return n, count(n + 1))
+"""
+
+
+def attempt(theory, law, probe, bindings=None, state=None, probe_theory=None, **search):
+    """`probe` is `M |= φ` for any M of the right type. A binding is the text of a term, or a node."""
+    bindings = bindings or {}
+    definitions = "".join(f"def {name}_is = {text}\n" for name, text in bindings.items() if isinstance(text, str))
+    text = f"{PRELUDE} {definitions} under {theory} nonlaw it {law} under {probe_theory or theory} eval probe: {probe}"
+    module = Loader().load_text(text).module
+    given = tuple(
+        (name, module.definitions[f"{name}_is"].term if isinstance(term, str) else term)
+        for name, term in bindings.items()
+    )
+    contents = tuple((label, state[label.name]) for label in module.labels if label.name in (state or {}))
+    witness = Witness(given, module.laws[1].claim.formula, contents, **search)
+    deadline = Deadline(60)
+    return replay(module.laws[0], witness, lambda system: solve(system, deadline), deadline)
+
+
+def nodes(sketch):
+    return [sketch, *(node for child in sketch.children for node in nodes(child))]
+
+
+def test_a_refutation_holds_both_degrees_and_trees():
+    law = "(x y z : F nat): nor(x, por(y, z)) == por(nor(x, y), nor(x, z))"
+    bindings = {"x": "return 0", "y": "return 1", "z": "return 2"}
+    verdict = attempt("ProbNondet", law, "coin |= E_may({0} /\\ const(1/2) \\/ {1})", bindings)
+    assert verdict.status == "refuted"
+    _, left, right, (_, tree) = verdict.refutation
+    assert (left, right) == (Range(HALF, HALF), Range(Fraction(3, 4), Fraction(3, 4)))
+    assert tree.node == Operation("por", (), None)
+    assert [[leaf.chosen for leaf in choice.children] for choice in tree.children] == [[False, True], [True, False]]
+    assert tree.children[0].children[1].node == Terminal(Return(Numeral(1)))
+
+
+@pytest.mark.parametrize(
+    ("theory", "claim", "probe", "refuted"),
+    [
+        ("Prob", "return 0 <= diverge", "E(top)", True),
+        ("Prob", "diverge <= return 0", "E(top)", False),
+        ("Prob", "diverge >= return 0", "E(top)", True),
+        ("Prob", "diverge <=> return 0", "E(top)", True),
+        ("Prob", "diverge <= return 0", "not E(top)", False),
+        ("Prob", "diverge == return 0", "not E(top)", True),
+        ("Prob", "retry == return 0", "E({0})", False),
+        ("Cost", "return 0 <= cost[1](return 0)", "C(top)", True),
+        ("Cost", "cost[1](return 0) <= return 0", "C(top)", False),
+    ],
+)
+def test_the_degrees_must_part_in_the_right_direction(theory, claim, probe, refuted):
+    assert isinstance(attempt(theory, f": {claim}", f"return 0 |= {probe}"), Unconfirmed) != refuted
+
+
+def test_ranges_that_overlap_refute_nothing():
+    outcome = attempt("Prob", ": count(0) == return 0", "coin |= E(top)", depth=2)
+    assert outcome[:2] == (Range(Fraction(3, 4), 1), Range(1, 1))
+    assert attempt("Prob", ": count(0) == return 0", "coin |= E({0})", depth=2).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("bindings", "reason"),
+    [
+        ({"p": Constant(Fraction(1, 4))}, "binders"),
+        ({"p": Constant(2), "x": "return 0"}, "sort"),
+        ({"p": Constant(HALF), "x": "return 0"}, "where"),
+        ({"p": Constant(0), "x": Force(Variable("y"))}, "closed"),
+        ({"p": Constant(0), "x": "nor(return 0, return 0)"}, "`nor`"),
+        ({"p": Constant(0), "x": "return ()"}, "type"),
+        ({"p": Constant(0), "x": "thunk(return 0)"}, "type"),
+        ({"p": Constant(0), "x": "por(diverge, return true)"}, "type"),
+    ],
+)
+def test_bindings_must_be_admissible(bindings, reason):
+    law = "(p : prob) (x : F nat) where p < 1/2: flip[p](x, diverge) == x"
+    assert attempt("Prob", law, "coin |= E(top)", {"p": Constant(0), "x": "retry"}).status == "refuted"
+    assert reason in attempt("Prob", law, "coin |= E(top)", bindings).reason
+
+
+def test_the_formula_must_be_admissible():
+    law = ": nor(return 0, diverge) == return 0"
+    assert attempt("Nondet", law, "return 0 |= Must(top)").status == "refuted"
+    assert "`Must`" in attempt("{ May }", law, "return 0 |= Must(top)", probe_theory="Nondet").reason
+    assert "type" in attempt("Nondet", law, "return true |= Must(@true)").reason
+
+
+def test_a_claim_about_a_degree_uses_its_own_formula():
+    law = "(n : nat): (lookup[l](v. return v) |= EG({n})) <= 1/2"
+    refutation = attempt("ProbStore", law, "coin |= bottom", {"n": Numeral(3)}, {"l": 3}).refutation
+    assert (refutation.left, refutation.right) == (Range(1, 1), Range(HALF, HALF))
+    assert not refutation.witness.formula.free
+    assert [child.branch for child in sketches(refutation)[0].children] == [3]
+    assert isinstance(attempt("ProbStore", law, "coin |= bottom", {"n": Numeral(3)}, {"l": 2}), Unconfirmed)
+
+
+def test_higher_order_formulas_over_a_store():
+    law = ": lookup[l](v. return thunk(return v)) == return thunk(lookup[l](v. return v))"
+    probe = "return thunk(return 0) |= G(step(thunk(G({3})), state[l] == 3))"
+    refutation = attempt("Store", law, probe).refutation
+    assert (refutation.left, refutation.right) == (Range(False, False), Range(True, True))
+    assert sketches(refutation)[0].children[0].node.term.value.body == Return(Numeral(0))
+
+
+def test_sketches_show_loops_states_and_stay_small():
+    looping, writing = sketches(attempt("ProbStore", ": retry == update[l](2, diverge)", "coin |= EG(top)").refutation)
+    assert looping.children[1].node == Repeat(looping.anchor)
+    assert (writing.children[0].node, writing.children[0].state[0][1]) == (Divergence(), 2)
+    large = sketches(attempt("Prob", ": count(0) == diverge", "coin |= E(top)", depth=200).refutation)[0]
+    assert len(nodes(large)) < 50
+    assert Elided() in [node.node for node in nodes(large)]
+
+
+def test_sketches_are_of_the_part_that_differs():
+    law = ": fun n: nat. return n == fun n: nat. return 0"
+    left, _ = sketches(attempt("Prob", law, "fun n: nat. coin |= [0] E({0}) /\\ [4] E({0})").refutation)
+    assert left.node == Terminal(Return(Numeral(4)))
+
+
+def test_a_tree_without_a_modality():
+    module = Loader().load_text(f"{PRELUDE} def it = lookup[l](v. count(v))").module
+    tree = sketch_tree(module.definitions["it"].term, 2, Deadline(60))
+    assert tree.node.partial
+    assert [child.branch for child in tree.children] == [0, 1, 2]
+    assert [leaf.node for leaf in tree.children[2].children] == [Terminal(Return(Numeral(2))), Elided()]
