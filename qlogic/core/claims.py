@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, TypeAlias
 
 from qlogic.core.diagnostics import Span
@@ -24,6 +24,20 @@ class Binder(NamedTuple):
 
     name: str
     range: Type | Sort
+
+
+class Permission(NamedTuple):
+    """An operator at these indices, or at any if they are None. Each is a label or an earlier static binder."""
+
+    operator: Operator
+    indices: tuple[Quantity, ...] | None = None
+
+
+class Restriction(NamedTuple):
+    """`with { .. }`: all that a binder's effect tree may hold. Unless it `diverges`, every path ends."""
+
+    permissions: tuple[Permission, ...]
+    diverges: bool
 
 
 class Comparison(NamedTuple):
@@ -51,6 +65,13 @@ class Evaluation(NamedTuple):
     formula: Formula
 
 
+class Distribution(NamedTuple):
+    """`eval name: M`: the degree of reaching each result, by each modality of the theory."""
+
+    term: Term
+    type: Type
+
+
 class ModalityProperty(NamedTuple):
     name: Literal["monotone", "sequential", "continuous"]
     modality: Modality
@@ -61,7 +82,7 @@ class TheoryProperty(NamedTuple):
     theory: Theory
 
 
-Claim: TypeAlias = Comparison | Degree | Evaluation | ModalityProperty | TheoryProperty
+Claim: TypeAlias = Comparison | Degree | Evaluation | Distribution | ModalityProperty | TheoryProperty
 
 
 @dataclass(frozen=True)
@@ -70,6 +91,7 @@ class Law:
 
     `theory` is the one in force for a claim about programs, and None for a property.
     `labels` are all those declared before the law, hidden ones too; `text` is the declaration as the user wrote it.
+    `restrictions` has the `with` of each binder that has one, and `lemmas` the laws named by `using`.
     """
 
     name: str
@@ -82,6 +104,8 @@ class Law:
     labels: tuple[Label, ...]
     span: Span
     text: str
+    restrictions: Mapping[str, Restriction] = field(default_factory=dict, hash=False)
+    lemmas: tuple[Law, ...] = ()
 
 
 class Definition(NamedTuple):

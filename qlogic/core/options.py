@@ -9,9 +9,12 @@ from qlogic.core.diagnostics import OutOfTimeError
 
 
 class Options(NamedTuple):
+    """Without `refute` no counterexample ends the work, so every proof rule sees a false law. That is for tests."""
+
     depth: int | None = None
     bounded: bool = False
     timeout: float = 60.0
+    refute: bool = True
 
 
 class Plan(NamedTuple):

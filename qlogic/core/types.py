@@ -52,7 +52,21 @@ class ProductType:
     fields: tuple[tuple[str, ComputationType], ...]
 
 
-ValueType: TypeAlias = Ground | ThunkType | PairType | SumType
+@dataclass(eq=False, repr=False)
+class RecursiveType:
+    """The finite values of `body`, which mentions this type and holds no thunk. Values carry no mark of the folding.
+
+    Elaboration fills in `body` after construction, and nothing changes it afterwards.
+    """
+
+    name: str
+    body: ValueType = Ground.UNIT
+
+    def __repr__(self) -> str:
+        return f"<type {self.name}>"
+
+
+ValueType: TypeAlias = Ground | ThunkType | PairType | SumType | RecursiveType
 ComputationType: TypeAlias = ProducerType | FunctionType | ProductType
 Type: TypeAlias = ValueType | ComputationType
 
@@ -61,10 +75,17 @@ NAT: Final = Ground.NAT
 BOOL: Final = SumType((("false", UNIT), ("true", UNIT)))
 
 
+def unrolled(type_: ValueType) -> ValueType:
+    """The same type, with no name at its top."""
+    while isinstance(type_, RecursiveType):
+        type_ = type_.body
+    return type_
+
+
 def is_first_order(type_: Type) -> bool:
     """Whether this is a value type with no thunk in it."""
     match type_:
-        case Ground():
+        case Ground() | RecursiveType():
             return True
         case PairType(first, second):
             return is_first_order(first) and is_first_order(second)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Literal, NamedTuple, TypeAlias
 
 from qlogic.core.formulas import Formula
+from qlogic.core.modalities import Modality
 from qlogic.core.numbers import Rational
 from qlogic.core.quantities import Constant, Quantity
 from qlogic.core.sketches import State
@@ -36,6 +37,19 @@ class Refutation:
     """A counterexample that was replayed. Its kinds are defined in `reference/`, which alone makes them."""
 
 
+class Proof:
+    """The data of an inductive proof that was checked. Its kinds are defined in `prove/`, and `explain/` words them."""
+
+
+class Share(NamedTuple):
+    """A row of a distribution: the degree of reaching `result`, or if that is None any result not listed."""
+
+    modality: Modality
+    result: Term | None
+    low: Quantity
+    high: Quantity
+
+
 class Verdict(NamedTuple):
     """`refuted` verdicts are made in `reference/` alone.
 
@@ -49,6 +63,8 @@ class Verdict(NamedTuple):
     reason: str | None = None
     refutation: Refutation | None = None
     value: tuple[Quantity, Quantity] | None = None
+    proof: Proof | None = None
+    distribution: tuple[Share, ...] | None = None
 
 
 class Query(NamedTuple):

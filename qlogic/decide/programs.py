@@ -7,6 +7,8 @@ from typing import Final
 
 from qlogic.core.claims import Evaluation
 from qlogic.core.verdicts import Verdict
+from qlogic.decide.induction import by_induction
+from qlogic.decide.invariants import by_invariant
 from qlogic.decide.unfolding import by_unfolding
 from qlogic.prove.programs.cases import by_cases
 from qlogic.prove.programs.inquiry import Inquiry
@@ -16,6 +18,8 @@ from qlogic.prove.programs.same_tree import by_same_tree
 _METHODS: Final[tuple[Callable[[Inquiry], Verdict | None], ...]] = (
     by_same_tree,
     lambda inquiry: by_cases(inquiry, by_unfolding),
+    by_invariant,
+    by_induction,
 )
 
 
@@ -25,6 +29,6 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
 
         return evaluate(inquiry, inquiry.claim)
     for method in () if inquiry.options.bounded else _METHODS:
-        if verdict := method(inquiry):
+        if (verdict := method(inquiry)) and (inquiry.options.refute or verdict.status == "proved"):
             return verdict
     return by_unfolding(inquiry)

@@ -9,6 +9,7 @@ from qlogic.core.options import Deadline, Options
 from qlogic.core.verdicts import Query, Verdict
 from qlogic.decide.programs import decide_programs
 from qlogic.prove.programs.inquiry import Inquiry
+from qlogic.prove.programs.lemmas import Lemmas
 from qlogic.prove.properties.facts import Facts
 
 
@@ -19,6 +20,8 @@ class Session:
         self.queries: list[Query] = []
         self._log = self.queries if log_queries else None
         self._facts = Facts(self._log)
+        # The law is kept so that its identity is not reused.
+        self._proved: dict[int, tuple[Law, Verdict, list[Query]]] = {}
 
     def check_wellformed(self, modality: Modality, options: Options) -> None:
         """Raises `InputError` if the modality is ill formed, and `UndecidedError` if that cannot be told."""
@@ -29,14 +32,43 @@ class Session:
     def decide(self, law: Law, options: Options) -> Verdict:
         """The modalities of the law must be well formed."""
         self.queries.clear()
-        deadline = Deadline(options.timeout)
+        try:
+            verdict = self._verdict(law, options, Deadline(options.timeout))
+        except OutOfTimeError:
+            return Verdict("unknown", reason=f"timed out after {options.timeout:g} s; try a larger --timeout")
+        if verdict.status == "proved":
+            self._proved[id(law)] = law, verdict, list(self.queries)
+        return verdict
+
+    def _verdict(self, law: Law, options: Options, deadline: Deadline) -> Verdict:
         try:
             if isinstance(law.claim, ModalityProperty | TheoryProperty):
                 from qlogic.decide.properties import decide_property
 
                 return decide_property(law, options, self._facts, deadline, self._log)
-            return decide_programs(Inquiry(law, options, self._facts, deadline, self._log))
+            lemmas = Lemmas(law.lemmas, lambda lemma: self._lemma(lemma, options, deadline))
+            inquiry = Inquiry(law, options, self._facts, deadline, self._log, lemmas)
         except UndecidedError as error:
             return Verdict("unknown", reason=str(error))
-        except OutOfTimeError:
-            return Verdict("unknown", reason=f"timed out after {options.timeout:g} s; try a larger --timeout")
+        try:
+            verdict = decide_programs(inquiry)
+        except UndecidedError as error:
+            verdict = Verdict("unknown", reason=str(error))
+        return verdict if verdict.status in ("proved", "refuted") else _with_setbacks(verdict, inquiry)
+
+    def _lemma(self, law: Law, options: Options, deadline: Deadline) -> Verdict:
+        """A lemma is proved once. Each use appends to the log the queries that it rests on."""
+        if known := self._proved.get(id(law)):
+            self.queries += known[2]
+            return known[1]
+        before = len(self.queries)
+        verdict = self._verdict(law, options, deadline)
+        if verdict.status == "proved":
+            self._proved[id(law)] = law, verdict, self.queries[before:]
+        return verdict
+
+
+def _with_setbacks(verdict: Verdict, inquiry: Inquiry) -> Verdict:
+    lemmas = [f"the lemma `{law.name}` is not proved, but {its.status}" for law, its in inquiry.lemmas.unproved]
+    reasons = dict.fromkeys(filter(None, [verdict.reason, *lemmas, *inquiry.setbacks]))
+    return verdict._replace(reason="; ".join(reasons) or None)

@@ -9,6 +9,7 @@ from qlogic.core.diagnostics import Diagnostic
 from qlogic.core.options import Plan, Settings
 from qlogic.core.quantities import Quantity
 from qlogic.core.verdicts import Verdict
+from qlogic.explain.proofs import proof_steps
 from qlogic.explain.results import Amount, Kind, Problem, Result, outcome_of
 from qlogic.syntax.printing import show_quantity
 
@@ -43,6 +44,7 @@ def describe(law: Law, verdict: Verdict, settings: Settings) -> Result:
         depth=verdict.depth,
         reason=verdict.reason,
         counterexample=counterexample,
+        proof=None if verdict.proof is None else proof_steps(law, verdict.proof),
         value=None if verdict.value is None else _value(*verdict.value),
     )
 

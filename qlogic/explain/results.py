@@ -50,6 +50,18 @@ class Counterexample(NamedTuple):
     trees: dict[str, str] | None = None
 
 
+class ProofStep(NamedTuple):
+    """A line of an inductive proof, at a `level` of nesting. `text` is in words, and the rest in the language."""
+
+    rule: str
+    text: str
+    level: int = 0
+    hypothesis: str | None = None
+    invariant: str | None = None
+    measure: str | None = None
+    lemma: str | None = None
+
+
 class Result(NamedTuple):
     """One law's verdict. A `cell` is a law tried under some theory of a matrix, with nothing expected of it."""
 
@@ -68,6 +80,7 @@ class Result(NamedTuple):
     counterexample: Counterexample | None = None
     value: Amount | None = None
     cross_check: Confirmation | None = None
+    proof: tuple[ProofStep, ...] | None = None
 
 
 class Problem(NamedTuple):

@@ -108,8 +108,8 @@ def modes_agree(case):
 
 def _reference_degree(law, term, state=(), *, loops, depth=7):
     deadline = Deadline(REFERENCE_SECONDS)
-    oracle, formula, space = partial(solve, deadline=deadline), law.claim.formula, law.theory.space
-    return degree(term, formula, space, state, depth=depth, loops=loops, oracle=oracle, deadline=deadline)
+    system_solver, formula, space = partial(solve, deadline=deadline), law.claim.formula, law.theory.space
+    return degree(term, formula, space, state, depth=depth, loops=loops, system_solver=system_solver, deadline=deadline)
 
 
 def value_is_the_references(case):

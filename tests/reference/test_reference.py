@@ -43,16 +43,18 @@ modality Within[n: nat] : bool { test(x) => n > 0 and Within[n - 1](x) }
 """
 
 
-def oracle(system):
+def system_solver(system):
     return solve(system, Deadline(60))
 
 
-def measure(theory, claim, state=None, oracle=oracle, **search):
+def measure(theory, claim, state=None, system_solver=system_solver, **search):
     law = Loader().load_text(f"{PRELUDE} under {theory} eval it: {claim}").module.laws[0]
     labels = {label.name: label for label in law.labels}
     contents = tuple((labels[name], held) for name, held in (state or {}).items())
     term, _, formula = law.claim
-    return degree(term, formula, law.theory.space, contents, oracle=oracle, deadline=Deadline(60), **search)
+    return degree(
+        term, formula, law.theory.space, contents, system_solver=system_solver, deadline=Deadline(60), **search
+    )
 
 
 @pytest.mark.parametrize(
@@ -152,17 +154,17 @@ def test_infinite_trees_mean_the_supremum_over_prunings(theory, claim, truth):
     assert low <= truth <= high
 
 
-def test_a_cycle_that_is_not_tame_is_unrolled():
+def test_a_cycle_that_is_not_solvable_is_unrolled():
     claim = "fix(fun t: U F nat. flip[1/3](return 0, mix(force(t), force(t)))) |= Product(top)"
     low, high = measure("{ Product }", claim)
     assert low < HALF <= high < low + Fraction(1, 10**20)
 
 
-def test_the_oracle_is_not_trusted():
+def test_a_solution_is_not_trusted():
     def liar(system):
         return Certificate([1] * len(system.equations), [1] * len(system.equations))
 
-    assert measure("Prob", "fix(fun t: U F nat. por(force(t), force(t))) |= E(top)", oracle=liar) == Range(0, 0)
+    assert measure("Prob", "fix(fun t: U F nat. por(force(t), force(t))) |= E(top)", system_solver=liar) == Range(0, 0)
 
 
 def test_a_long_chain_needs_no_recursion():

@@ -95,7 +95,7 @@ def test_ranges_hold_the_meaning(scale, cases=120):
                 law.theory.space,
                 depth=depth,
                 loops=loops,
-                oracle=lambda system, deadline=deadline: solve(system, deadline),
+                system_solver=lambda system, deadline=deadline: solve(system, deadline),
                 deadline=deadline,
             )
             low, high = (float("inf") if end is INFINITY else float(Fraction(end)) for end in bounds)

@@ -1,4 +1,4 @@
-"""The oracle and the certificate check, against each other and against plain iteration."""
+"""The system_solver and the certificate check, against each other and against plain iteration."""
 
 import itertools
 import random

@@ -15,6 +15,7 @@ from qlogic.core.quantities import Constant
 from qlogic.core.terms import Fix, Perform
 from qlogic.core.types import BOOL, NAT, Basic, Label, NamedSort
 from qlogic.core.verdicts import Query
+from qlogic.prove.programs.lemmas import Lemmas
 from qlogic.prove.programs.unknowns import positions_of
 from qlogic.prove.properties.facts import Facts
 from qlogic.smt.context import Context
@@ -32,13 +33,19 @@ from qlogic.unfold.unfolding import Quality, Unfolding
 class Inquiry:
     """`scalars` holds a variable for each binder that may stand in a quantity."""
 
-    def __init__(self, law: Law, options: Options, facts: Facts, deadline: Deadline, log: list[Query] | None) -> None:
+    def __init__(
+        self, law: Law, options: Options, facts: Facts, deadline: Deadline, log: list[Query] | None, lemmas: Lemmas
+    ) -> None:
         if law.theory is None or not isinstance(law.claim, Comparison | Degree | Evaluation):
             raise InternalError(f"`{law.name}` is not a claim about programs")
         self.law, self.claim, self.theory = law, law.claim, law.theory
         self.options = options
         self.depth = options.depth if law.depth is None else law.depth
         self.facts = facts
+        self.log = log
+        self.lemmas = lemmas
+        # Why a proof rule that applied did not get through, for the reason of a verdict that is no proof.
+        self.setbacks: list[str] = []
         self.deadline = deadline
         self.context = Context(law.labels, deadline)
         self.solver = Solver(self.context, log)

@@ -19,6 +19,7 @@ from qlogic.core.types import (
     PairType,
     ProducerType,
     ProductType,
+    RecursiveType,
     SumType,
     ThunkType,
     Type,
@@ -96,6 +97,8 @@ class Unknowns:
 
     def values(self, type_: ValueType, position: Position) -> list[Any]:
         """Values, made of new variables, that between them cover the type."""
+        if isinstance(type_, RecursiveType):
+            raise UndecidedError(f"the values of `{type_.name}` have infinitely many shapes")
         if type_ in (NAT, BOOL):
             return [self._context.variable("value", Basic.NAT if type_ is NAT else Basic.BOOL)]
         if isinstance(type_, ThunkType):
