@@ -15,6 +15,7 @@ from qlogic.elaborate.definitions import definition, effect
 from qlogic.elaborate.errors import Errors
 from qlogic.elaborate.formulas import abbreviation
 from qlogic.elaborate.laws import Draft, check_coverage, elaborate_law, needs_theory
+from qlogic.elaborate.lemmas import Stated
 from qlogic.elaborate.modalities import Modalities
 from qlogic.elaborate.names import Catalogue, Names, NameSpace
 from qlogic.elaborate.scope import Def
@@ -90,7 +91,6 @@ class _File:
         elif tree.kind == "label":
             self._label(tree)
         elif _NAME_SPACES[tree.kind] == "law":
-            self._errors.attempt(tree, partial(self._names.declare, "law", tree.parts[0], tree, tree.end))
             self._law(tree)
         else:
             self._names.declare(_NAME_SPACES[tree.kind], tree.parts[0], self._meaning(tree), tree.end)
@@ -139,7 +139,12 @@ class _File:
             self._errors.report(tree.parts[0].error(f"no theory is in force for `{tree.parts[0].text}`", hint))
         if len(self._labels_so_far) != len(self._labels):
             self._labels_so_far = tuple(self._labels)
-        self._drafts.append(elaborate_law(tree, self._names, self._theory, self._labels_so_far))
+        fresh = self._errors.attempt(tree, partial(self._names.check_fresh, "law", tree.parts[0]))
+        draft = elaborate_law(tree, self._names, self._theory, self._labels_so_far)
+        self._drafts.append(draft)
+        if fresh:
+            stated = Stated(draft.law, self._theory if needs_theory(tree) else None)
+            self._names.declare("law", tree.parts[0], stated, tree.end)
 
     def _skip(self, tree: Tree) -> None:
         word = tree.parts[0].kind if tree.kind == "broken" else tree.kind

@@ -2,22 +2,33 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from qlogic.core.claims import Binder, Claim, Comparison, Degree, Evaluation, Law, ModalityProperty, TheoryProperty
+from qlogic.core.claims import (
+    Claim,
+    Comparison,
+    Degree,
+    Distribution,
+    Evaluation,
+    Law,
+    ModalityProperty,
+    TheoryProperty,
+)
 from qlogic.core.modalities import Modality, Operator, Theory, signature
 from qlogic.core.terms import Term
-from qlogic.core.types import Basic, ComputationType, Label, NamedSort, Sort, Type, is_first_order
+from qlogic.core.types import Basic, Label, NamedSort, ProducerType, is_first_order
+from qlogic.elaborate.binders import bind_all
 from qlogic.elaborate.constants import natural
 from qlogic.elaborate.formulas import Formulas
+from qlogic.elaborate.lemmas import named_lemmas
 from qlogic.elaborate.names import AlreadyReportedError, Names
 from qlogic.elaborate.quantities import Quantities
-from qlogic.elaborate.scope import Context, ProgramVariable, StaticVariable, check_distinct
+from qlogic.elaborate.scope import Context
 from qlogic.elaborate.terms import Terms, value_for_computation
 from qlogic.elaborate.theories import Coverage, written_theory
-from qlogic.elaborate.types import BUILT_IN_SORTS, BUILT_IN_TYPES, any_type, static_sort
+from qlogic.elaborate.types import described
 from qlogic.syntax.surface import Token, Tree
-from qlogic.syntax.unification import settle, shape_of
+from qlogic.syntax.unification import settle
 
 
 class Draft(NamedTuple):
@@ -36,24 +47,26 @@ def needs_theory(tree: Tree) -> bool:
 def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple[Label, ...]) -> Draft:
     """With no theory where one is needed, the caller has said so; the terms are still checked for their own errors."""
     context = Context(names)
-    binders: tuple[Binder, ...] = ()
-    where = depth = None
-    written = tree
-    if tree.kind != "eval":
-        _, binder_list, condition, bound, written = tree.parts
-        binders = _binders(binder_list, context)
-        if condition.parts:
-            where = Quantities(context, "a `where` condition").of_sort(condition.parts[0], Basic.BOOL)
-        depth = natural(bound.parts[0]) if bound.parts else None
+    name, binder_list, condition, bound, using, written = tree.parts
+    binders, restrictions = bind_all(binder_list, context, static_only=tree.kind == "eval")
+    where = None
+    if condition.parts:
+        where = Quantities(context, "a `where` condition").of_sort(condition.parts[0], Basic.BOOL)
+    depth = natural(bound.parts[0]) if bound.parts else None
+    if using.parts and not needs_theory(tree):
+        raise using.error("a property takes no lemmas", "`using` is for laws about programs")
+    lemmas = named_lemmas(using, names, theory)
     guests: dict[Modality, Token] = {}
     claim: Claim
     if not needs_theory(tree):
         if binders or where is not None:
             hint = "it is claimed for every member of a family"
-            raise tree.parts[1 if binders else 2].error("a property takes no binders and no `where`", hint)
+            raise (binder_list if binders else condition).error("a property takes no binders and no `where`", hint)
         claim, theory = _property(written, names), None
     elif written.kind == "comparison":
         claim = _comparison(written, Terms(context))
+    elif written.kind == "distribution":
+        claim = _distribution(written.parts[0], Terms(context))
     else:
         claim, met = _satisfaction(written, context, theory)
         if theory is not None and (guests := {m: name for m, name in met.items() if m not in theory.modalities}):
@@ -61,7 +74,9 @@ def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple
             theory = Theory(theory.name, (*theory.modalities, *guests), theory.span)
     if theory is None and needs_theory(tree):
         raise AlreadyReportedError
-    law = Law(tree.parts[0].text, tree.kind, binders, where, depth, claim, theory, labels, tree.span, tree.written)  # type: ignore[arg-type]
+    kind: Any = tree.kind
+    span, text = tree.span, tree.written
+    law = Law(name.text, kind, binders, where, depth, claim, theory, labels, span, text, restrictions, lemmas)
     return Draft(law, tree, context.operators, guests)
 
 
@@ -79,31 +94,6 @@ def check_coverage(draft: Draft, coverage: Coverage) -> None:
                         f"`{guest.name}` has no rule for `{operator.name}`, which the binders of this law may use",
                         f"state the law `under {{ {guest.name} }}`",
                     )
-
-
-def _binders(tree: Tree, context: Context) -> tuple[Binder, ...]:
-    check_distinct([name for group in tree.parts for name in group.parts[:-1]], "binder")
-    binders = []
-    for group in tree.parts:
-        *variables, written = group.parts
-        range_ = _range(written, context.names)
-        for variable in variables:
-            if isinstance(range_, Basic | NamedSort):
-                context.bind(variable.text, StaticVariable(variable.text, range_))
-            else:
-                context.bind(variable.text, ProgramVariable(shape_of(range_), isinstance(range_, ComputationType)))
-            if variable.text != "_":
-                binders.append(Binder(variable.text, range_))
-    return tuple(binders)
-
-
-def _range(tree: Tree, names: Names) -> Type | Sort:
-    if tree.kind == "named_type":
-        name = tree.parts[0]
-        is_type = name.text in BUILT_IN_TYPES or names.find("type", name) is not None
-        if not is_type and (name.text in BUILT_IN_SORTS or names.find("sort", name) is not None):
-            return static_sort(name, names)
-    return any_type(tree, names)
 
 
 def _property(tree: Tree, names: Names) -> Claim:
@@ -133,8 +123,24 @@ def _comparison(tree: Tree, terms: Terms) -> Comparison:
     return Comparison(relation.kind, left, right, settle(shape))
 
 
+def _distribution(tree: Tree, terms: Terms) -> Distribution:
+    term, shape = terms.infer(tree)
+    if not terms.is_computation(tree):
+        raise value_for_computation(tree, shape)
+    type_ = settle(shape)
+    if not isinstance(type_, ProducerType):
+        hint = "apply it to its arguments" if shape.resolved().form == "->" else "choose a field, as in `M@tag`"
+        raise tree.error(f"{tree.quoted} has type {described(shape)}, so it has no results to list", hint)
+    if not is_first_order(type_.result):
+        raise tree.error(
+            f"{tree.quoted} has type {described(shape)}, and results that hold a thunk cannot be listed",
+            "run the thunk, or ask for a degree: `M |= φ`",
+        )
+    return Distribution(term, type_)
+
+
 def _satisfaction(tree: Tree, context: Context, theory: Theory | None) -> tuple[Claim, dict[Modality, Token]]:
-    subject, written, *comparison = tree.parts[1:] if tree.kind == "eval" else tree.parts
+    subject, written, *comparison = tree.parts
     term, shape = Terms(context).infer(subject)
     if theory is None:
         raise AlreadyReportedError

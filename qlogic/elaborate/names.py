@@ -48,7 +48,7 @@ class Names:
         # After a `use` that failed, any name might have come from it.
         self.incomplete = False
 
-    def declare(self, space: NameSpace, name: Token, meaning: Any, visible_from: int) -> None:
+    def check_fresh(self, space: NameSpace, name: Token) -> None:
         key = (space, name.text)
         if key in self._own:
             first = self._own[key][1].span
@@ -57,6 +57,10 @@ class Names:
                 f"{'the name' if space == 'program' else 'the ' + space} `{name.text}` is declared twice",
                 f"it is first declared on line {first.line}{shared}",
             )
+
+    def declare(self, space: NameSpace, name: Token, meaning: Any, visible_from: int) -> None:
+        self.check_fresh(space, name)
+        key = (space, name.text)
         hidden = [entry for _, entry in self._imported.get(key, ())]
         hides = frozenset(hidden).union(*[entry.hides for entry in hidden])
         self._own[key] = (visible_from, Entry(meaning, name.span, hides))
@@ -66,11 +70,10 @@ class Names:
 
     def include(self, other: Names, visible_from: int) -> None:
         for key in {**other._imported, **other._own}:
-            if key[0] != "law":
-                held = self._imported.setdefault(key, [])
-                for entry in other._visible(key, float("inf")):
-                    if all(entry is not known for _, known in held):
-                        held.append((visible_from, entry))
+            held = self._imported.setdefault(key, [])
+            for entry in other._visible(key, float("inf")):
+                if all(entry is not known for _, known in held):
+                    held.append((visible_from, entry))
 
     def _visible(self, key: tuple[NameSpace, str], offset: float) -> list[Entry]:
         own = self._own.get(key)

@@ -15,6 +15,7 @@ CONTEXTUAL = {
     "sum": ("(", "{"),
     "prod": ("{",),
     "depth": ("NUMBER",),
+    "using": ("NAME",),
 }
 
 
