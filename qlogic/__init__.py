@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from qlogic.api import Report, Result, audit, check_paths, check_text, evaluate
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["Report", "Result", "audit", "check_paths", "check_text", "evaluate"]
 
 

@@ -31,6 +31,10 @@ class Result(plain_results.Result):
         """Its entry in the JSON document."""
         return result_entry(self)
 
+    def __bool__(self) -> bool:
+        """Whether it passes, so that `assert result` can fail."""
+        return self.outcome == "pass"
+
     def __str__(self) -> str:
         return as_text(self)
 

@@ -15,6 +15,9 @@ _MODULES = {"check": "checking", "audit": "checking", "matrix": "checking", "tre
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)
+        if arguments.command == "lsp":
+            served: int = import_module("qlogic.commands.lsp").main()
+            return served
         status: int = import_module(f"qlogic.commands.{_MODULES[arguments.command]}").run(arguments)
         sys.stdout.flush()
     except UsageError as error:

@@ -77,7 +77,7 @@ def _deciding(parser: ArgumentParser) -> None:
     add("--strict", action="store_true", help="a bounded law does not pass")
     add("-k", dest="keyword", default="", metavar="TEXT", help="only laws whose name contains TEXT")
     add("-j", dest="jobs", type=_at_least(1), metavar="N", help="the most worker processes (default: one a processor)")
-    add("-v", "--verbose", action="store_true", help="show every counterexample and every limit of a search")
+    add("-v", "--verbose", action="store_true", help="show every counterexample and every inductive proof")
     add("--json", action="store_true", help="print one JSON document, and nothing else")
     add("--html", metavar="FILE", help="also write a self-contained web page")
     add("--watch", action="store_true", help="check again whenever a file or one of its imports is saved")
@@ -93,6 +93,10 @@ def _tree(parser: ArgumentParser) -> None:
     add("--format", choices=("text", "svg", "dot", "latex"), help="default: by the extension of -o, or else text")
     add("-o", "--output", metavar="FILE", help="write to this file, and not to standard output")
     _timeout(parser, "seconds to spend")
+
+
+def _lsp(parser: ArgumentParser) -> None:
+    parser.add_argument("--stdio", action="store_true", help="accepted because editors pass it; it is the only mode")
 
 
 def _timeout(parser: ArgumentParser, meaning: str) -> None:
@@ -127,4 +131,5 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "matrix": ("try each law of a file under every theory that has its operators", _matrix),
     "tree": ("draw the effect tree of a definition", _tree),
     "list": ("show the standard effects, modalities and theories", lambda parser: None),
+    "lsp": ("serve an editor: a language server on standard input and output", _lsp),
 }

@@ -7,11 +7,10 @@ from collections.abc import Mapping
 from qlogic.core.claims import Law
 from qlogic.core.diagnostics import Diagnostic
 from qlogic.core.options import Plan, Settings
-from qlogic.core.quantities import Quantity
 from qlogic.core.verdicts import Verdict
+from qlogic.explain.evaluations import distribution_rows, value_of
 from qlogic.explain.proofs import proof_steps
-from qlogic.explain.results import Amount, Kind, Problem, Result, outcome_of
-from qlogic.syntax.printing import show_quantity
+from qlogic.explain.results import Kind, Problem, Result, outcome_of
 
 
 def problem_of(diagnostic: Diagnostic, texts: Mapping[str, str]) -> Problem:
@@ -44,10 +43,7 @@ def describe(law: Law, verdict: Verdict, settings: Settings) -> Result:
         depth=verdict.depth,
         reason=verdict.reason,
         counterexample=counterexample,
-        proof=None if verdict.proof is None else proof_steps(law, verdict.proof),
-        value=None if verdict.value is None else _value(*verdict.value),
+        proof=None if verdict.proof is None else proof_steps(law, verdict.proof) or None,
+        value=None if verdict.value is None else value_of(*verdict.value),
+        distribution=None if verdict.distribution is None else distribution_rows(verdict.distribution),
     )
-
-
-def _value(low: Quantity, high: Quantity) -> Amount:
-    return show_quantity(low) if low == high else [show_quantity(low), show_quantity(high)]

@@ -33,7 +33,10 @@ class Tree(NamedTuple):
 
 
 class Counterexample(NamedTuple):
-    """A claim about programs has `bindings` and a `formula`; a property has `modality`, `parameters` and `trees`."""
+    """A claim about programs has `bindings` and a `formula`; a property has `modality`, `parameters` and `trees`.
+
+    `idle` names the binders that play no part, and `programs` is source text that shows a property's failure.
+    """
 
     left: Amount
     right: Amount
@@ -48,6 +51,8 @@ class Counterexample(NamedTuple):
     modality: str | None = None
     parameters: dict[str, str] | None = None
     trees: dict[str, str] | None = None
+    idle: tuple[str, ...] = ()
+    programs: str | None = None
 
 
 class ProofStep(NamedTuple):
@@ -60,6 +65,15 @@ class ProofStep(NamedTuple):
     invariant: str | None = None
     measure: str | None = None
     lemma: str | None = None
+
+
+class DistributionRow(NamedTuple):
+    """The degree of reaching `result`, or if that is None any result not listed. `bar` is its length, from 0 to 1."""
+
+    modality: str
+    result: str | None
+    degree: Amount
+    bar: float | None = None
 
 
 class Result(NamedTuple):
@@ -81,6 +95,7 @@ class Result(NamedTuple):
     value: Amount | None = None
     cross_check: Confirmation | None = None
     proof: tuple[ProofStep, ...] | None = None
+    distribution: tuple[DistributionRow, ...] | None = None
 
 
 class Problem(NamedTuple):

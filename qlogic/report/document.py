@@ -41,8 +41,13 @@ def result_entry(result: Result) -> dict[str, Any]:
     entry["seconds"] = round(result.seconds, 4)
     entry["reason"] = result.reason
     entry["counterexample"] = None if result.counterexample is None else _counterexample_entry(result.counterexample)
+    entry["proof"] = None if result.proof is None else [step._asdict() for step in result.proof]
     if result.kind == "eval":
         entry["value"] = result.value
+    if result.distribution is not None:
+        entry["distribution"] = [
+            {"modality": row.modality, "result": row.result, "degree": row.degree} for row in result.distribution
+        ]
     if result.cross_check is not None:
         entry["cross_check"] = result.cross_check
     return entry
@@ -50,8 +55,9 @@ def result_entry(result: Result) -> dict[str, Any]:
 
 def _counterexample_entry(example: Counterexample) -> dict[str, Any]:
     own = ("bindings", "formula") if example.trees is None else ("property", "modality", "parameters", "trees")
-    fields = (*own, "state", "left", "right", "explanation", *(["labels"] if example.labels else []))
-    return {field: getattr(example, field) for field in fields}
+    entry = {field: getattr(example, field) for field in (*own, "state", "left", "right", "explanation")}
+    optional = {"labels": example.labels, "idle": list(example.idle), "programs": example.programs}
+    return entry | {field: value for field, value in optional.items() if value}
 
 
 def _error_entry(error: Problem) -> dict[str, Any]:

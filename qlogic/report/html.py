@@ -11,8 +11,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from qlogic import __version__
 from qlogic.explain.results import Report, Result, Tree
 from qlogic.report import wording
+from qlogic.report.distributions import distribution_table
 from qlogic.report.screen import plain
-from qlogic.report.tables import audit_tables, matrix_tables, theorem_sentences
+from qlogic.report.tables import audit_tables, matrix_tables, notes, theorem_sentences
 from qlogic.report.terminal import problem_lines
 from qlogic.report.tree_layout import lay_out
 
@@ -28,7 +29,7 @@ def _templates() -> Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.globals.update(wording=wording, lay_out=lay_out)
+    environment.globals.update(wording=wording, lay_out=lay_out, distribution_table=distribution_table)
     environment.filters.update(shorten=wording.shorten, problem=lambda problem: plain(problem_lines(problem, 100)))
     return environment
 
@@ -48,6 +49,7 @@ def as_page(report: Report, command: str, paths: Sequence[str]) -> str:
         title=wording.shorten(" ".join(paths), 80),
         version=__version__,
         tables=arrange(results) if arrange else [],
+        notes=notes(results) if arrange else [],
         sentences=theorem_sentences(results) if command == "audit" else [],
         files=[(file, list(group)) for file, group in groupby(results, lambda result: result.file)],
         anchor=lambda result: f"law-{numbers[id(result)]}",

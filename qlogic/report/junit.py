@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from qlogic.explain.results import Report, Result
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines
-from qlogic.report.wording import place, printable, shorten, surprise
+from qlogic.report.wording import note, only_bounded, place, printable, shorten, surprise
 
 
 def as_junit(report: Report) -> str:
@@ -26,6 +26,11 @@ def as_junit(report: Report) -> str:
         if result.outcome != "pass":
             tag = "failure" if result.outcome == "fail" else "skipped"
             SubElement(element, tag, message=_message(result)).text = as_text(result)
+        elif note(result) or only_bounded(result):
+            SubElement(element, "system-out").text = as_text(result)
+    if report.interrupted:
+        message = "the run was interrupted, so some laws were not checked"
+        SubElement(case("qlogic", "interrupted", None, 0), "error", message=message)
     for error in report.errors:
         element = SubElement(case(error.file, place(error), error.line, 0), "error", message=printable(error.message))
         element.text = plain(problem_lines(error, 100))

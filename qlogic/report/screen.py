@@ -21,6 +21,7 @@ _PIPED_WIDTH = 100
 
 class Glyphs(NamedTuple):
     passed: str
+    bounded: str
     failed: str
     fork: str
     last: str
@@ -28,10 +29,11 @@ class Glyphs(NamedTuple):
     pointer: str
     loop: str
     absent: str
+    bar: str
 
 
-UNICODE = Glyphs("✓", "✗", "├─", "└─", "│ ", "◀", "↺", "·")
-ASCII = Glyphs("+", "x", "|-", "`-", "| ", "<-", "^", ".")
+UNICODE = Glyphs("✓", "~", "✗", "├─", "└─", "│ ", "◀", "↺", "·", "█")
+ASCII = Glyphs("+", "~", "x", "|-", "`-", "| ", "<-", "^", ".", "#")
 
 
 def cells(text: str) -> int:
@@ -53,13 +55,21 @@ def plain(lines: Iterable[Line]) -> str:
     return "".join(printable("".join(text for text, _ in line)).rstrip() + "\n" for line in lines)
 
 
+def _columns(stream: TextIO) -> int:
+    """On Windows `NUL` says that it is a terminal, and has no size."""
+    try:
+        return os.get_terminal_size(stream.fileno()).columns if stream.isatty() else 0
+    except (OSError, ValueError):
+        return 0
+
+
 class Screen:
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
         self._encoding = stream.encoding or "utf-8"
         self.glyphs = UNICODE if self._encodable("".join(UNICODE)) == "".join(UNICODE) else ASCII
         self.styled = stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-        self.width = max(40, (os.get_terminal_size(stream.fileno()).columns if stream.isatty() else 0) or _PIPED_WIDTH)
+        self.width = max(40, _columns(stream) or _PIPED_WIDTH)
         self._console: Console | None = None
         self._bar: Progress | None = None
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qlogic.explain.results import Result
+from qlogic.report.wording import note, surprise
 
 _MODALITY_PROPERTIES = ("monotone", "sequential", "continuous")
 _THEORY_PROPERTIES = ("decomposable", "congruent")
@@ -17,6 +18,15 @@ class Table(NamedTuple):
     corner: str
     columns: Sequence[str]
     rows: Sequence[tuple[str, Sequence[Result | None]]]
+
+
+class Note(NamedTuple):
+    """`said` is the verdict with its depth."""
+
+    subject: str
+    verdict: str
+    said: str
+    text: str
 
 
 def audit_tables(results: Sequence[Result]) -> list[Table]:
@@ -46,6 +56,22 @@ def _table(corner: str, columns: Sequence[str], rows: dict[str, dict[str, Result
     return Table(corner, columns, [(name, [row.get(column) for column in columns]) for name, row in rows.items()])
 
 
+def notes(results: Sequence[Result]) -> list[Note]:
+    """What limits the `proved` and `bounded` cells of a table. Cells with the same limit share a note."""
+    groups: dict[tuple[str, str, str], dict[str, list[str]]] = {}
+    for result in results:
+        if note(result) or result.verdict == "bounded":
+            deep = result.verdict == "bounded" and result.depth is not None
+            said = f"bounded at depth {result.depth}" if deep else result.verdict
+            text = "; ".join(filter(None, [result.reason, surprise(result)]))
+            theories = groups.setdefault((result.verdict, said, text), {}).setdefault(result.name, [])
+            theories += [result.theory] if result.kind == "cell" and result.theory else []
+    return [
+        Note("; ".join(f"{name} under {', '.join(under)}" if under else name for name, under in laws.items()), *key)
+        for key, laws in groups.items()
+    ]
+
+
 def theorem_sentences(results: Sequence[Result]) -> list[str]:
     """For each theory of an audit, whether the compatibility theorem applies."""
     sentences = []
@@ -57,6 +83,8 @@ def theorem_sentences(results: Sequence[Result]) -> list[str]:
             example = result.counterexample
             premise = f"{'it' if example.property == 'decomposable' else example.modality} is not {example.property}"
             sentences.append(f"The compatibility theorem does not apply to {theory}: {premise}.")
+        elif result.verdict == "proved" and result.reason is not None:
+            sentences.append(f"The compatibility theorem applies to {theory}, with a limit: {result.reason}.")
         elif result.verdict == "proved":
             sentences.append(f"The compatibility theorem applies to {theory}: its equivalence is a congruence.")
         else:

@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
+from collections.abc import Sequence
 
-from qlogic.explain.results import Counterexample, Problem, Report, Result
+from qlogic.explain.results import Counterexample, DistributionRow, Problem, ProofStep, Report, Result
 from qlogic.report import wording
-from qlogic.report.screen import UNICODE, Glyphs, Line, cells, padded, plain
+from qlogic.report.distributions import distribution_table
+from qlogic.report.screen import UNICODE, Glyphs, Line, cells, padded, plain, width_of
 from qlogic.report.text_trees import side_by_side
 from qlogic.report.wording import shorten
 
+VERDICT_STYLES = {"proved": "green", "bounded": "cyan", "refuted": "red", "unknown": "yellow"}
 _OUTCOME_STYLES = {"pass": "green", "fail": "bold red", "undecided": "yellow"}
 
 _INDENT = "    "
 _NAME_COLUMN = 44
 _MOST_SOURCE_LINES = 6
 _MOST_ENTRIES = 12
+_BAR_CELLS = 24
 
 
 def result_lines(result: Result, glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
-    """One line for a result that passes, unless `verbose`; and the whole story for any other."""
+    """A line and any note for a result that passes, unless `verbose`; and the whole story for any other."""
     lines = [_headline(result, glyphs)]
+    if result.distribution is not None:
+        lines += indented(_distribution(result.distribution, glyphs, width - len(_INDENT)))
     if result.outcome == "pass" and not verbose:
-        return lines
-    body = details(result, glyphs, width - len(_INDENT))
+        return lines + indented(paragraph(wording.note(result) or "", width - len(_INDENT), "cyan"))
+    body = details(result, glyphs, width - len(_INDENT), verbose)
     if result.outcome != "pass" or result.counterexample is not None:
         under = "" if result.theory is None else f", under {result.theory}"
         body = [[(f"{result.file}:{result.line}{under}", "dim")], *_source(result.source, width), *body, []]
@@ -41,6 +48,8 @@ def indented(lines: list[Line]) -> list[Line]:
 def _headline(result: Result, glyphs: Glyphs) -> Line:
     style = _OUTCOME_STYLES[result.outcome]
     sign = {"pass": glyphs.passed, "fail": glyphs.failed, "undecided": "?"}[result.outcome]
+    if wording.only_bounded(result):
+        sign, style = glyphs.bounded, VERDICT_STYLES["bounded"]
     line = [
         (f"{sign} {result.verdict:<8} ", style),
         (shorten(result.name, 80), "" if result.outcome == "pass" else "bold"),
@@ -62,13 +71,47 @@ def _source(source: str, width: int) -> list[Line]:
     return [[(shorten(line, 2 * width), "")] for line in lines]
 
 
-def details(result: Result, glyphs: Glyphs, width: int) -> list[Line]:
+def details(result: Result, glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
     lines: list[Line] = []
     for remark in filter(None, [result.reason, wording.surprise(result)]):
-        lines += paragraph(remark, width, "dim" if result.outcome == "pass" else "yellow")
+        lines += paragraph(remark, width, "cyan" if result.outcome == "pass" else "yellow")
+    if result.proof is not None and verbose:
+        lines += [line for step in result.proof for line in _step(step, width)]
     if result.counterexample is not None:
         lines += _counterexample(result.counterexample, glyphs, width)
     return lines
+
+
+def _step(step: ProofStep, width: int) -> list[Line]:
+    margin = "  " * step.level
+    lines: list[Line] = [[(margin + row, "")] for row in _wrap(step.text, max(30, width - len(margin)), "  ")]
+    for heading, text in wording.step_parts(step):
+        rows = enumerate(text.split("\n"))
+        lines += [[(f"{margin}  {'' if position else heading:<12}", "dim"), (row, "blue")] for position, row in rows]
+    return lines
+
+
+def _distribution(rows: Sequence[DistributionRow], glyphs: Glyphs, width: int) -> list[Line]:
+    """A column for each modality, as many side by side as fit."""
+    table = distribution_table(rows)
+    results = ["result", *(shorten(result, width // 2) for result in table.results)]
+    first = max(map(cells, results)) + 2
+    heads = [padded([(result, "" if position else "dim")], first) for position, result in enumerate(results)]
+    bands: list[list[Line]] = []
+    for modality, entries in table.columns:
+        room = max(cells(entry.degree) for entry in entries) + 1
+        most = _BAR_CELLS // min(len(table.columns), 2)
+        column: list[Line] = [[(modality, "dim")]]
+        column += [
+            [*padded([(entry.degree, "cyan")], room), (glyphs.bar * math.ceil((entry.bar or 0) * most), "blue")]
+            for entry in entries
+        ]
+        needed = max(map(width_of, column)) + 3
+        if not bands or width_of(bands[-1][0]) + needed - 3 > width:
+            bands.append(heads)
+        bands[-1] = [[*line, *padded(cell, needed)] for line, cell in zip(bands[-1], column, strict=True)]
+    more: list[Line] = [[(table.remark, "dim")]] if table.remark else []
+    return [line for band in bands for line in band] + more
 
 
 def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list[Line]:
@@ -80,7 +123,11 @@ def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list
         rows = [row for entry in entries for row in _wrap(shorten(entry, 3 * (width - 16)), width - 10, "  ")]
         lines += [[(f"{'' if position else heading:<10}", "dim"), (row, "")] for position, row in enumerate(rows)]
     lines += side_by_side(example.drawings, glyphs, width)
-    return [*lines, [], *paragraph(example.explanation, width, "bold")]
+    lines += [[], *paragraph(example.explanation, width, "bold")]
+    if example.programs is not None:
+        lines += [[], [("The same as programs, ready to paste:", "dim")]]
+        lines += [[(row, "")] for row in example.programs.splitlines()]
+    return lines
 
 
 def paragraph(text: str, width: int, style: str = "") -> list[Line]:
@@ -123,7 +170,7 @@ def _window(line: str, start: int, length: int, width: int) -> tuple[str, str, s
 
 def summary_lines(report: Report) -> list[Line]:
     counts = wording.tally(report.results)
-    style = {0: "bold green", 3: "bold yellow"}.get(report.exit_status, "bold red")
+    style = f"bold {VERDICT_STYLES[wording.tone(report)]}"
     lines = [[(f"{counts}: ", ""), (wording.conclusion(report), style), (f" ({report.seconds:.2f} s)", "dim")]]
     confirmations = wording.cross_check_summary(report.results)
     return lines if confirmations is None else [[(confirmations, "")], *lines]

@@ -6,22 +6,22 @@ from collections.abc import Sequence
 
 from qlogic.explain.results import Counterexample, Result
 from qlogic.report.screen import Glyphs, Line, cells, padded
-from qlogic.report.tables import Table, audit_tables, matrix_tables, theorem_sentences
-from qlogic.report.terminal import details, indented, paragraph
-from qlogic.report.wording import shorten
+from qlogic.report.tables import Table, audit_tables, matrix_tables, notes, theorem_sentences
+from qlogic.report.terminal import VERDICT_STYLES, details, indented, paragraph
+from qlogic.report.wording import note, shorten
 
-_STYLES = {"proved": "green", "bounded": "cyan", "refuted": "red", "unknown": "yellow"}
 _GAP = 2
 
 
-def audit_lines(results: Sequence[Result], glyphs: Glyphs, width: int) -> list[Line]:
+def audit_lines(results: Sequence[Result], glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
     lines = [line for table in audit_tables(results) for line in _table_lines(table, glyphs, width)]
     sentences = [line for sentence in theorem_sentences(results) for line in paragraph(sentence, width)]
     lines += [*sentences, []] if sentences else []
+    lines += _note_lines(results, width)
     shown: list[Counterexample] = []
     for result in results:
         # A theory fails by the counterexample to one of its premises, which need not be drawn twice.
-        if result.verdict != "proved" and result.counterexample not in shown:
+        if _has_story(result, verbose) and result.counterexample not in shown:
             lines += _story(result.name, result, glyphs, width)
             shown += [result.counterexample] if result.counterexample else []
     return lines
@@ -29,16 +29,31 @@ def audit_lines(results: Sequence[Result], glyphs: Glyphs, width: int) -> list[L
 
 def matrix_lines(results: Sequence[Result], glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
     lines = [line for table in matrix_tables(results) for line in _table_lines(table, glyphs, width)]
+    lines += _note_lines(results, width)
     for result in results:
-        if result.verdict == "unknown" or (verbose and result.verdict != "proved"):
+        if result.verdict == "unknown" or (verbose and _has_story(result, verbose)):
             lines += _story(f"{result.name} under {result.theory}", result, glyphs, width)
     return lines
 
 
+def _note_lines(results: Sequence[Result], width: int) -> list[Line]:
+    lines: list[Line] = []
+    for subject, verdict, said, text in notes(results):
+        *above, last = paragraph(f"{subject}:", width - len(said) - 1, "bold")
+        lines += [*above, [*last, (f" {said}", VERDICT_STYLES[verdict])]]
+        lines += [*indented(paragraph(text, width - 4)), []]
+    return lines
+
+
+def _has_story(result: Result, verbose: bool) -> bool:
+    """Whether there is more to say than the table and its notes do."""
+    return result.verdict in ("refuted", "unknown") or (verbose and result.proof is not None)
+
+
 def _story(title: str, result: Result, glyphs: Glyphs, width: int) -> list[Line]:
-    depth = f" at depth {result.depth}" if result.verdict == "bounded" and result.depth is not None else ""
-    heading = [(f"{title}: ", "bold"), (result.verdict + depth, _STYLES[result.verdict])]
-    return [heading, *indented(details(result, glyphs, width - 4)), []]
+    heading = [(f"{title}: ", "bold"), (result.verdict, VERDICT_STYLES[result.verdict])]
+    unnoted = result._replace(reason=None) if note(result) else result
+    return [heading, *indented(details(unnoted, glyphs, width - 4, verbose=True)), []]
 
 
 def _table_lines(table: Table, glyphs: Glyphs, width: int) -> list[Line]:
@@ -63,4 +78,4 @@ def _table_lines(table: Table, glyphs: Glyphs, width: int) -> list[Line]:
 
 
 def _cell(result: Result | None, glyphs: Glyphs) -> Line:
-    return [(glyphs.absent, "dim")] if result is None else [(result.verdict, _STYLES[result.verdict])]
+    return [(glyphs.absent, "dim")] if result is None else [(result.verdict, VERDICT_STYLES[result.verdict])]

@@ -58,8 +58,8 @@ class TerminalView:
         if self._command != "check":
             from qlogic.report.text_tables import audit_lines, matrix_lines
 
-            shape = report.results, self._screen.glyphs, self._screen.width
-            self._write(audit_lines(*shape) if self._command == "audit" else matrix_lines(*shape, self._verbose))
+            lines = audit_lines if self._command == "audit" else matrix_lines
+            self._write(lines(report.results, self._screen.glyphs, self._screen.width, self._verbose))
         self._write_apart(summary_lines(report))
 
     def _write(self, lines: list[Line]) -> None:

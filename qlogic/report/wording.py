@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from qlogic.core.decimals import to_decimal
-from qlogic.explain.results import VERDICTS, Amount, Counterexample, Problem, Report, Result
+from qlogic.explain.results import VERDICTS, Amount, Counterexample, Problem, ProofStep, Report, Result
 
 # Control characters, marks that reorder text, lone surrogates from a file name, and what XML forbids.
 _UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -69,6 +69,22 @@ def how(result: Result) -> str:
     return ", ".join(parts)
 
 
+def only_bounded(result: Result) -> bool:
+    """Whether it passes with no proof, which no report may show as it shows a proof."""
+    return result.verdict == "bounded" and result.outcome == "pass"
+
+
+def note(result: Result) -> str | None:
+    """What limits a verdict that could be taken for a plain yes. Every report shows it."""
+    return result.reason if result.verdict in ("proved", "bounded") else None
+
+
+def step_parts(step: ProofStep) -> list[tuple[str, str]]:
+    """What a step of a proof says in the language, under headings. It is never shortened, so it can be pasted."""
+    parts = {"lemma": step.lemma, "hypothesis": step.hypothesis, "invariant": step.invariant, "measure": step.measure}
+    return [(heading, text) for heading, text in parts.items() if text]
+
+
 def surprise(result: Result) -> str | None:
     """Why a verdict does not pass, where the verdict alone does not say."""
     if result.kind == "nonlaw" and result.verdict == "proved":
@@ -84,7 +100,7 @@ def setting(example: Counterexample) -> list[tuple[str, list[str]]]:
     contents = [f"state[{name}] = {_numeral(content)}" for name, content in example.state.items()]
     rows = [
         ("declare", [f"label {name} : {sort}" for name, sort in example.labels.items()]),
-        ("take", [f"{name} = {value}" for name, value in values.items()]),
+        ("take", [f"{name} = {value}" for name, value in values.items() if name not in example.idle]),
         ("start at", contents or (["0 in every location"] if example.stateful else [])),
         ("observe", [example.formula] if example.formula else []),
     ]
@@ -110,15 +126,24 @@ def tally(results: Sequence[Result]) -> str:
 
 
 def conclusion(report: Report) -> str:
-    outcomes = Counter(result.outcome for result in report.results)
-    parts = [f"{outcomes[outcome]} {outcome}" for outcome in ("pass", "fail", "undecided") if outcomes[outcome]]
+    passing = "decided" if report.results and report.results[0].kind == "cell" else "pass"
+    outcomes = Counter("only bounded" if only_bounded(result) else result.outcome for result in report.results)
+    if report.exit_status == 0 and not outcomes["only bounded"]:
+        return f"all {passing}"
+    words = {"pass": passing, "only bounded": "only bounded", "fail": "fail", "undecided": "undecided"}
+    parts = [f"{outcomes[outcome]} {word}" for outcome, word in words.items() if outcomes[outcome]]
     if report.errors:
         parts.append(count(len(report.errors), "error"))
     if report.interrupted:
         parts.append("interrupted")
-    if report.exit_status in (0, 3) and report.results and report.results[0].kind == "cell":
-        return f"{outcomes['undecided']} undecided" if outcomes["undecided"] else "all decided"
-    return "all pass" if report.exit_status == 0 else ", ".join(parts)
+    return ", ".join(parts)
+
+
+def tone(report: Report) -> str:
+    """The verdict whose colour the conclusion takes."""
+    if report.exit_status == 0:
+        return "bounded" if any(map(only_bounded, report.results)) else "proved"
+    return "unknown" if report.exit_status == 3 else "refuted"
 
 
 def cross_check_summary(results: Sequence[Result]) -> str | None:

@@ -50,7 +50,8 @@ def test_json_document(save, cli_json):
     assert document == {"format": 1, "errors": []}
     example = refuted.pop("counterexample")
     assert set(refuted) == {
-        *("file", "line", "name", "kind", "theory", "verdict", "outcome", "method", "depth", "seconds", "reason")
+        *("file", "line", "name", "kind", "theory", "verdict", "outcome", "method", "depth", "seconds", "reason"),
+        "proof",
     }
     assert [refuted[field] for field in ("file", "line", "kind", "theory")] == ["a.qlaw", 3, "nonlaw", "Prob"]
     assert set(example) == {"bindings", "formula", "state", "left", "right", "explanation"}
