@@ -3,32 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Final
+from functools import partial
+from typing import TypeAlias
 
-from qlogic.core.claims import Evaluation
+from qlogic.core.claims import Comparison, Degree
+from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.verdicts import Verdict
 from qlogic.decide.induction import by_induction
 from qlogic.decide.invariants import by_invariant
-from qlogic.decide.unfolding import by_unfolding
-from qlogic.prove.programs.cases import by_cases
+from qlogic.decide.unfolding import Unfoldings
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.same_tree import by_same_tree
 
-# Each settles the claim, or answers None.
-_METHODS: Final[tuple[Callable[[Inquiry], Verdict | None], ...]] = (
-    by_same_tree,
-    lambda inquiry: by_cases(inquiry, by_unfolding),
-    by_invariant,
-    by_induction,
-)
+# It settles the claim, or answers None, or answers `unknown` if it knows that the claim must not pass as bounded.
+Method: TypeAlias = Callable[[], Verdict | None]
 
 
 def decide_programs(inquiry: Inquiry) -> Verdict:
-    if isinstance(inquiry.claim, Evaluation):
+    if not isinstance(inquiry.claim, Comparison | Degree):
         from qlogic.decide.evaluation import evaluate
 
         return evaluate(inquiry, inquiry.claim)
-    for method in () if inquiry.options.bounded else _METHODS:
-        if (verdict := method(inquiry)) and (inquiry.options.refute or verdict.status == "proved"):
+    unfoldings = Unfoldings(inquiry)
+    proving, refuting = not inquiry.options.bounded, inquiry.options.refute
+    methods: list[tuple[bool, Method]] = [
+        (proving, partial(by_same_tree, inquiry)),
+        (proving, unfoldings.exactly),
+        (proving, partial(by_invariant, inquiry)),
+        (proving, partial(by_induction, inquiry)),
+    ]
+    objection: Verdict | None = None
+    for method in (method for wanted, method in methods if wanted):
+        verdict = _attempted(method)
+        if verdict and (verdict.status == "proved" or (verdict.status == "refuted" and refuting)):
             return verdict
-    return by_unfolding(inquiry)
+        objection = objection or verdict
+    if objection and objection.status == "refuted":
+        return objection
+    verdict = unfoldings.at_length()
+    return verdict if verdict.status in ("proved", "refuted") else objection or verdict
+
+
+def _attempted(method: Method) -> Verdict | None:
+    try:
+        return method()
+    except UndecidedError:
+        return None

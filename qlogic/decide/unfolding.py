@@ -2,40 +2,88 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
+
 from qlogic.core.claims import Comparison
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.verdicts import Verdict
+from qlogic.prove.programs.cases import Cases
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.search.programs.readback import AbstractModelError
 from qlogic.search.programs.unfolding import Unfolder
 
 
-def by_unfolding(inquiry: Inquiry) -> Verdict:
-    if not inquiry.positions:
-        return Unfolder(inquiry, {}).verdict()
+class Unfoldings:
+    """`exactly` comes before the rules of induction and `at_length` after them. The second goes on from the first."""
 
-    inductive = isinstance(inquiry.claim, Comparison) and not inquiry.options.bounded
-    abstract = Unfolder(inquiry, {})
-    verdict = _abstractly(abstract)
-    if (
-        verdict is None
-        and inductive
-        and abstract.observed
-        and inquiry.facts.congruent(inquiry.theory, inquiry.deadline)
-    ):
-        verdict = _abstractly(Unfolder(inquiry, {}, congruent=True))
-    if verdict is not None and (verdict.status != "bounded" or not abstract.observed):
+    def __init__(self, inquiry: Inquiry) -> None:
+        self._inquiry = inquiry
+        self._parts: dict[Inquiry, _Part] = {}
+
+    def exactly(self) -> Verdict | None:
+        """A proof or a refutation from the whole graph, if that is quick to reach."""
+        verdict = self._cases.decide(lambda case: self._part(case).exactly())
+        return verdict if verdict and verdict.status in ("proved", "refuted") else None
+
+    def at_length(self) -> Verdict:
+        try:
+            verdict = self._cases.decide(lambda case: self._part(case).at_length())
+        except UndecidedError as error:
+            return Verdict("unknown", reason=str(error))
+        assert verdict is not None
         return verdict
 
-    from qlogic.search.programs.small_programs import Search
+    @cached_property
+    def _cases(self) -> Cases:
+        return Cases(self._inquiry)
 
-    return Search(inquiry, list(abstract.observed)).verdict()
+    def _part(self, case: Inquiry) -> _Part:
+        if case not in self._parts:
+            self._parts[case] = _Part(case)
+        return self._parts[case]
 
 
-def _abstractly(unfolder: Unfolder) -> Verdict | None:
+class _Part:
+    """The whole claim, or one of its cases."""
+
+    def __init__(self, inquiry: Inquiry) -> None:
+        self._inquiry = inquiry
+        self._abstract = Unfolder(inquiry, {})
+        self._congruent = Unfolder(inquiry, {}, congruent=True)
+
+    def exactly(self) -> Verdict | None:
+        try:
+            return self._abstract.exactly()
+        except AbstractModelError:
+            return _abstractly(self._congruent, Unfolder.exactly) if self._has_congruence() else None
+
+    def at_length(self) -> Verdict:
+        inquiry, abstract = self._inquiry, self._abstract
+        if not inquiry.positions:
+            return abstract.verdict()
+        verdict = _abstractly(abstract, Unfolder.verdict)
+        if verdict is None and self._has_congruence():
+            verdict = _abstractly(self._congruent, Unfolder.verdict)
+        if verdict is not None and (verdict.status != "bounded" or not abstract.observed):
+            return verdict
+        if not inquiry.options.refute:
+            return Verdict("unknown", reason="no rule proves it, and no counterexample was looked for")
+
+        from qlogic.search.programs.small_programs import Search
+
+        return Search(inquiry, list(abstract.observed)).verdict()
+
+    def _has_congruence(self) -> bool:
+        inquiry = self._inquiry
+        applies = isinstance(inquiry.claim, Comparison) and self._abstract.observed and not inquiry.options.bounded
+        return bool(applies) and inquiry.facts.congruent(inquiry.theory, inquiry.deadline)
+
+
+def _abstractly(unfolder: Unfolder, decide: Callable[[Unfolder], Verdict | None]) -> Verdict | None:
     """The verdict with each unknown computation taken as an unknown value, unless that leaves the claim open."""
     try:
-        verdict = unfolder.verdict()
+        verdict = decide(unfolder)
     except (AbstractModelError, UndecidedError):
         return None
-    return None if verdict.status == "unknown" and unfolder.met_unknowns else verdict
+    return None if verdict and verdict.status == "unknown" and unfolder.met_unknowns else verdict

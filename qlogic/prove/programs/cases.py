@@ -45,18 +45,25 @@ def _few_cases(inquiry: Inquiry) -> list[dict[str, int]]:
     return cases
 
 
-def by_cases(inquiry: Inquiry, decide: Callable[[Inquiry], Verdict]) -> Verdict | None:
-    """The first refutation, or else the weakest verdict. None if there are no cases to split into."""
-    if not (cases := _few_cases(inquiry)):
-        return None
-    unproved: list[Verdict] = []
-    for case in cases:
-        verdict = decide(inquiry.at(case))
-        if verdict.status == "refuted":
-            return verdict
-        if verdict.status != "proved":
-            where = ", ".join(f"{name} = {value}" for name, value in case.items())
-            unproved.append(verdict._replace(reason=f"at {where}: {verdict.reason}"))
-    return min(
-        unproved, key=lambda each: (each.status == "bounded", each.depth or 0), default=Verdict("proved", "cases")
-    )
+class Cases:
+    """The claim at each value of its confined binders, or else the claim as a whole."""
+
+    def __init__(self, inquiry: Inquiry) -> None:
+        self._inquiry = inquiry
+        self._cases = [(case, inquiry.at(case)) for case in ([] if inquiry.options.bounded else _few_cases(inquiry))]
+
+    def decide(self, decide: Callable[[Inquiry], Verdict | None]) -> Verdict | None:
+        """The first refutation, or else the weakest verdict. None as soon as a case gets none."""
+        if not self._cases:
+            return decide(self._inquiry)
+        unproved: list[Verdict] = []
+        for case, inquiry in self._cases:
+            verdict = decide(inquiry)
+            if verdict is None or verdict.status == "refuted":
+                return verdict
+            if verdict.status != "proved":
+                where = ", ".join(f"{name} = {value}" for name, value in case.items())
+                unproved.append(verdict._replace(reason=f"at {where}: {verdict.reason}"))
+        return min(
+            unproved, key=lambda each: (each.status == "bounded", each.depth or 0), default=Verdict("proved", "cases")
+        )

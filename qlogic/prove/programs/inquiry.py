@@ -56,8 +56,10 @@ class Inquiry:
             for name, range_ in law.binders
             if isinstance(sort := _SORTS.get(range_, range_), Basic | NamedSort)
         }
-        self._nodes = list(descendants(*[part for part in self.claim if isinstance(part, Node)]))
-        self.recursive = any(isinstance(node, Fix) for node in self._nodes)
+        permissions = [each for restriction in law.restrictions.values() for each in restriction.permissions]
+        indices = [index for permission in permissions for index in permission.indices or ()]
+        self.nodes = list(descendants(*[part for part in self.claim if isinstance(part, Node)], *indices))
+        self.recursive = any(isinstance(node, Fix) for node in self.nodes)
         self._qualities: dict[Modality, Quality] = {}
         self.assumptions = self.context.true
         self.assumptions = self._read_where()
@@ -76,7 +78,7 @@ class Inquiry:
 
     def _quality(self, modality: Modality) -> Quality:
         if modality not in self._qualities:
-            operators: set[Operator] = {node.operator for node in self._nodes if isinstance(node, Perform)}
+            operators: set[Operator] = {node.operator for node in self.nodes if isinstance(node, Perform)}
             if self.positions:
                 operators.update(signature(self.theory.modalities))
             self._qualities[modality] = self.facts.rule_quality([modality], operators, self.deadline)
@@ -87,7 +89,7 @@ class Inquiry:
         if not self.theory.space.stateful:
             return Locations(self.context, ())
         bodies = [body for modality in reached(self.theory.modalities) for body in modality.bodies()]
-        constants = {node.value for node in (*self._nodes, *descendants(*bodies)) if isinstance(node, Constant)}
+        constants = {node.value for node in (*self.nodes, *descendants(*bodies)) if isinstance(node, Constant)}
         known = [label for label in self.law.labels if label in constants]
         known += sorted({each for each in constants if isinstance(each, Label)}.difference(known), key=str)
         variables = [each for each in (*self.scalars.values(), *further) if isinstance(each, Expr)]

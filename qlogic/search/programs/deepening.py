@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.numbers import INFINITY, Infinity, Number
+from qlogic.core.terms import Numeral
+from qlogic.core.types import Basic
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.unfold.equations import UnsolvedLoopError
@@ -16,6 +18,9 @@ from qlogic.unfold.graph import MOST_VERTICES, EndlessError, GrowingNumbersError
 
 # A graph of this size is explored before a claim is left bounded, however its numbers grow.
 _SURELY_EXPLORED = 25_000
+# Recursion on a natural that is unknown, or as large as `_VAST`, is followed for `_GLANCE` vertices at first.
+_GLANCE, _VAST = 100, 100_000
+_SECONDS_AT_FIRST = 1.0
 _DEPTHS = (4, 8, 16, 32, 64, 128, 256, 512)
 # Where the user sets no depth, deepening ends at any of these.
 _MOST_VERTICES_BY_DEFAULT = 3000
@@ -41,6 +46,15 @@ class Finding(NamedTuple):
 
 # Unfolds as far as told, and gives each query at most so many seconds.
 Attempt = Callable[[Reach, float | None], Finding]
+
+
+def first_effort(inquiry: Inquiry) -> tuple[Reach, float | None]:
+    """The limits of the attempt that comes before induction. What meets them is tried again after it."""
+    variables = [each for each in inquiry.scalars.values() if not each.is_constant]
+    counts = any(each.data.domain is Basic.NAT for each in variables)
+    vast = any(isinstance(node, Numeral) and node.value >= _VAST for node in inquiry.nodes)
+    vertices = _GLANCE if inquiry.recursive and (counts or vast) else MOST_VERTICES
+    return Reach(vertices=vertices), _SECONDS_AT_FIRST if variables or inquiry.positions else None
 
 
 def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:

@@ -15,7 +15,7 @@ from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import Obligation
 from qlogic.prove.programs.unfolding import Unfolded
 from qlogic.prove.programs.unknowns import Instance, Position, Unknowns
-from qlogic.search.programs.deepening import Finding, deepen
+from qlogic.search.programs.deepening import Finding, deepen, first_effort
 from qlogic.search.programs.gaps import inconclusive
 from qlogic.search.programs.readback import AbstractModelError
 from qlogic.smt.enclosure import enclose, hides_something
@@ -24,6 +24,10 @@ from qlogic.unfold.equations import UnsolvedLoopError
 from qlogic.unfold.graph import Reach
 from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import Closure, Opaque, split
+
+
+class _HurriedError(UndecidedError):
+    """The solver had only the time of a first attempt."""
 
 
 class Unfolder:
@@ -38,9 +42,32 @@ class Unfolder:
         self._congruent = congruent
         self.met_unknowns = False
         self.observed: dict[Position, None] = {}
+        # What the whole graph gave at the first attempt, unless a second with more patience may do better.
+        self._whole: Finding | UndecidedError | AbstractModelError | None = None
+
+    def exactly(self) -> Verdict | None:
+        """A proof or a refutation from the whole graph, if that is quick to reach and to solve."""
+        reach, seconds = first_effort(self._inquiry)
+        try:
+            self._whole = finding = self._attempt(reach, seconds)
+        except AbstractModelError as error:
+            self._whole = error
+            raise
+        except UndecidedError as error:
+            hurried = isinstance(error, _HurriedError) or f"more than {reach.vertices:,} " in str(error)
+            self._whole = None if hurried else error
+            return None
+        return finding.verdict if finding.verdict.status in ("proved", "refuted") else None
 
     def verdict(self) -> Verdict:
-        return deepen(self._inquiry, self._attempt)
+        return deepen(self._inquiry, self._resumed)
+
+    def _resumed(self, reach: Reach, seconds: float | None) -> Finding:
+        if reach != Reach() or self._whole is None:
+            return self._attempt(reach, seconds)
+        if isinstance(self._whole, Exception):
+            raise self._whole
+        return self._whole
 
     def _attempt(self, reach: Reach, seconds: float | None) -> Finding:
         inquiry, context = self._inquiry, self._inquiry.context
@@ -78,6 +105,11 @@ class Unfolder:
     def _ask(
         self, unfolding: Unfolding, query: Callable[[float | None], Model | None], seconds: float | None
     ) -> Model | None:
+        if seconds and unfolding.reach.depth is None:
+            try:
+                return query(seconds)
+            except UndecidedError as error:
+                raise _HurriedError(str(error)) from None
         if not unfolding.solved_loops or seconds == 0:
             return query(seconds)
         try:
