@@ -1,0 +1,82 @@
+"""What was found before an edit, so that only what the edit can affect is checked again."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+
+from qlogic.run.ledger import Ledger
+from qlogic.run.messages import Answer, Confirm, Decide, Open, Reply, Source, Task, Vet
+
+_MOST_ANSWERS = 20_000
+
+
+class Memory:
+    """Answers, by the fingerprint of their law or modality. All who share one must have the same settings."""
+
+    def __init__(self) -> None:
+        self._answers: OrderedDict[bytes, Answer] = OrderedDict()
+
+    def keep(self, fingerprint: bytes, answer: Answer) -> None:
+        """A problem is not kept, since it names a place. A timeout is, or each edit would wait for it again."""
+        if answer.problem is None:
+            self._answers[fingerprint] = answer
+            if len(self._answers) > _MOST_ANSWERS:
+                self._answers.popitem(last=False)
+
+    def recall(self, fingerprint: bytes) -> Answer | None:
+        if fingerprint in self._answers:
+            self._answers.move_to_end(fingerprint)
+        return self._answers.get(fingerprint)
+
+
+class RememberingLedger(Ledger):
+    """A task whose answer is in the memory never waits for a worker."""
+
+    def __init__(self, source: Source, cross_check: bool, memory: Memory) -> None:
+        super().__init__(source, cross_check)
+        self._memory = memory
+        self._recording = False
+
+    def opening(self) -> Open:
+        return super().opening()._replace(fingerprints=self.outline is None)
+
+    def fingerprint(self, task: Vet | Decide | Confirm) -> bytes:
+        assert self.outline is not None
+        prints = self.outline.modality_fingerprints if isinstance(task, Vet) else self.outline.fingerprints
+        return prints[task.position]
+
+    def record(self, task: Task, reply: Reply, seconds: float) -> Task | None:
+        if self._recording:
+            # The ledger is giving up on tasks that were never tried, which says nothing about their laws.
+            return super().record(task, reply, seconds)
+        self._recording = True
+        try:
+            sequel = super().record(task, reply, seconds)
+            if isinstance(task, Decide | Confirm):
+                if sequel is None:
+                    self._memory.keep(self.fingerprint(task), self.answers[task.position])
+                return sequel
+            if isinstance(task, Vet) and isinstance(reply, Answer):
+                self._memory.keep(self.fingerprint(task), reply)
+            self._recall_modalities()
+            self._recall_laws()
+            return sequel
+        finally:
+            self._recording = False
+
+    def _recall_modalities(self) -> None:
+        for task in [task for task in self.waiting if isinstance(task, Vet)]:
+            if (answer := self._memory.recall(self.fingerprint(task))) is not None:
+                self.waiting.remove(task)
+                super().record(task, answer, 0.0)
+
+    def _recall_laws(self) -> None:
+        for _ in range(len(self.waiting)):
+            task = self.waiting.popleft()
+            answer = self._memory.recall(self.fingerprint(task)) if isinstance(task, Decide) else None
+            if not isinstance(task, Decide) or answer is None or answer.result is None:
+                self.waiting.append(task)
+                continue
+            law = self.laws[task.position]
+            moved = answer.result._replace(file=law.file, line=law.line, source=law.source)
+            self.answers[task.position] = answer._replace(result=moved)
