@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from qlogic.core.claims import Law, ModalityProperty, TheoryProperty
-from qlogic.core.diagnostics import InternalError
-from qlogic.core.modalities import signature
+from qlogic.core.diagnostics import InternalError, OutOfTimeError, UndecidedError
+from qlogic.core.modalities import Modality, signature
 from qlogic.core.options import Deadline, Options
 from qlogic.core.verdicts import Query, Verdict
-from qlogic.prove.properties.claims import left_out, prove_property
+from qlogic.prove.properties.claims import prove_property
 from qlogic.prove.properties.facts import Facts
+from qlogic.prove.properties.operators import left_out, lost
 
 
 def decide_property(
@@ -18,19 +19,34 @@ def decide_property(
     if not isinstance(claim, ModalityProperty | TheoryProperty):
         raise InternalError("the claim is not about modalities")
     modalities = (claim.modality,) if isinstance(claim, ModalityProperty) else claim.theory.modalities
-    operators = signature(modalities)
+    try:
+        verdict = _verdict(law, claim, modalities, options, facts, deadline, log)
+    except OutOfTimeError:
+        verdict = Verdict("unknown", reason=f"timed out after {options.timeout:g} s; try a larger --timeout")
+    except UndecidedError as error:
+        verdict = Verdict("unknown", reason=str(error))
+    if verdict.status != "refuted" and (missing := lost(modalities)):
+        return Verdict("unknown", reason=missing)
+    return verdict._replace(reason="; ".join(filter(None, [verdict.reason, left_out(modalities)])) or None)
+
+
+def _verdict(
+    law: Law,
+    claim: ModalityProperty | TheoryProperty,
+    modalities: tuple[Modality, ...],
+    options: Options,
+    facts: Facts,
+    deadline: Deadline,
+    log: list[Query] | None,
+) -> Verdict:
     if not options.bounded and (verdict := prove_property(claim, facts, deadline)):
         return verdict
     # Most laws are proved, and need not wait for the searches to load.
-    from qlogic.decide.property_searches import Searches, joined
+    from qlogic.decide.property_searches import Searches
     from qlogic.search.properties.subject import Subject
 
-    subject = Subject(modalities, operators, law.labels, deadline, log)
+    subject = Subject(modalities, signature(modalities), law.labels, deadline, log)
     searches = Searches(subject, None if options.bounded else facts, options.depth if law.depth is None else law.depth)
     if isinstance(claim, ModalityProperty):
-        verdict = searches.of_modality(claim.name, claim.modality)
-    else:
-        verdict = (searches.decomposable if claim.name == "decomposable" else searches.congruent)(claim.theory)
-    if verdict.status == "bounded":
-        return verdict._replace(reason=joined([verdict.reason, left_out(modalities)]))
-    return verdict
+        return searches.of_modality(claim.name, claim.modality)
+    return (searches.decomposable if claim.name == "decomposable" else searches.congruent)(claim.theory)

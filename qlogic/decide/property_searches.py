@@ -134,7 +134,7 @@ def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
             return verdict
         seen.append(verdict)
     if not seen:
-        raise UndecidedError("the proof ran out of time; try a longer --timeout")
+        return Verdict("unknown", reason="no proof applies")
     unknown = next((verdict for verdict in seen if verdict.status == "unknown"), None)
     shallowest = min(seen, key=lambda verdict: verdict.depth or 0)
     return unknown or shallowest._replace(reason=joined([verdict.reason for verdict in seen]))

@@ -323,16 +323,38 @@ def test_a_fact_brings_its_queries_each_time_it_is_used_and_a_lack_of_time_is_no
     assert log == first + first
 
 
-@pytest.mark.parametrize("bounded, status", [(False, "proved"), (True, "bounded")])
-def test_a_verdict_names_the_rules_that_it_does_not_speak_of(bounded, status):
-    text = """
-    modality N : prob { test(x) => x }
-    modality Q : prob { por(x, y) => 1 - x, test(x) => N(x) }
-    modality D : prob = Q / 2
-    modality M : prob with Fair { por(x, y) => E(x) }
-    """
-    for claim in ("monotone Q", "continuous D", "congruent { N, Q }"):
-        verdict = decide(text, claim, bounded=bounded, depth=1)
-        assert verdict.status == status
-        assert verdict.reason.endswith("only on trees without `por`, for which `N` has no rule")
-    assert decide(text, "monotone M", bounded=bounded, depth=1).reason is None
+LOSING = """
+modality N : prob { test(x) => x }
+modality Q : prob { por(x, y) => 1 - x, test(x) => N(x) }
+modality D : prob = Q / 2
+modality M : prob with Fair { por(x, y) => E(x) }
+modality Wide : prob with Fair { test(x) => x }
+modality Contrary : prob with Fair { test(x) => 1 - x }
+"""
+
+
+@pytest.mark.parametrize("bounded", [False, True])
+@pytest.mark.parametrize("claim", ["monotone Q", "continuous D", "congruent { N, Q }"])
+def test_a_modality_that_loses_its_own_operator_is_unknown(claim, bounded):
+    verdict = decide(LOSING, claim, bounded=bounded, depth=1)
+    assert verdict.status == "unknown"
+    assert "`Q` has a rule for `por`, but calls `N`, which has none" in verdict.reason
+
+
+def test_a_callee_may_have_more_rules():
+    assert decide(LOSING, "monotone M")[:4:3] == ("proved", None)
+
+
+@pytest.mark.parametrize(
+    "claim, options, status",
+    [
+        ("congruent { N, Wide }", {}, "proved"),
+        ("congruent { N, Wide }", {"bounded": True, "depth": 1}, "bounded"),
+        ("congruent { N, Contrary }", {}, "refuted"),
+        ("congruent { N, Wide }", {"seconds": 0}, "unknown"),
+    ],
+)
+def test_every_verdict_names_the_operators_that_it_leaves_out(claim, options, status):
+    verdict = decide(LOSING, claim, **options)
+    assert verdict.status == status
+    assert verdict.reason.endswith("only on trees without `por`, for which `N` has no rule")
