@@ -13,9 +13,9 @@ from qlogic.explain.results import Problem
 from qlogic.report.document import document, result_entry
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines, summary_lines
+from qlogic.run.launching import preload
 from qlogic.run.law_files import find_files
 from qlogic.run.messages import Source
-from qlogic.run.process import preload
 from qlogic.run.runs import Run
 
 _Path: TypeAlias = str | os.PathLike[str]

@@ -13,8 +13,8 @@ from qlogic.core.options import Options, Plan, Settings
 from qlogic.explain.results import Problem, Report
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines
+from qlogic.run.launching import preload
 from qlogic.run.messages import Source
-from qlogic.run.process import preload
 from qlogic.run.runs import Run
 
 

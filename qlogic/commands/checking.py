@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from importlib.util import find_spec
 
 from qlogic.commands.flags import UsageError
 from qlogic.commands.outputs import QueryFolder, check_outputs, write_output
 from qlogic.core.options import Options, Plan, Settings
-from qlogic.explain.results import Report
+from qlogic.explain.results import Problem, Report
 from qlogic.run.law_files import find_files
+from qlogic.run.memory import Memory
 from qlogic.run.messages import Source
 from qlogic.run.runs import Event, Queries, Run
+
+_STDIN = {"-": "<stdin>", "/dev/stdin": "/dev/stdin"}
 
 
 def run(arguments: Namespace) -> int:
@@ -21,9 +26,12 @@ def run(arguments: Namespace) -> int:
         raise UsageError("--cross-check needs cvc5: run `pip install cvc5`")
     if not arguments.watch:
         return _once(arguments)[0]
+    if any(path in _STDIN for path in arguments.paths):
+        raise UsageError("--watch needs files: standard input can be read only once")
     from qlogic.commands.watching import watch
 
-    return watch(arguments.paths, lambda: _once(arguments))
+    memory = Memory()
+    return watch(arguments.paths, lambda: _once(arguments, memory))
 
 
 def _settings(arguments: Namespace) -> Settings:
@@ -38,22 +46,25 @@ def _settings(arguments: Namespace) -> Settings:
     )
 
 
-def _once(arguments: Namespace) -> tuple[int, list[str]]:
-    files, problems = find_files(arguments.paths)
+def _once(arguments: Namespace, memory: Memory | None = None) -> tuple[int, list[str]]:
+    sources, problems = _sources(arguments.paths)
+    files = [source.path for source in sources]
     if arguments.command != "check" and len(files) > 1:
         raise UsageError(f"`{arguments.command}` takes one file, and {arguments.paths[0]} holds {len(files)}")
-    check_outputs([path for path in (arguments.html, arguments.junit) if path is not None], files)
+    outputs = [path for path in (arguments.html, arguments.junit) if path is not None]
+    check_outputs(outputs, files)
     folder = None if arguments.smt_out is None else QueryFolder(arguments.smt_out)
-    with Run([Source(file) for file in files], _settings(arguments), problems) as checking:
+    with Run(sources, _settings(arguments), problems, memory) as checking:
         # The first worker starts up while the reports are imported.
         from qlogic.report.views import JsonView, TerminalView
 
         view = JsonView() if arguments.json else TerminalView(arguments.command, arguments.verbose)
+        reader = _Reader(needed=not outputs and folder is None)
 
         def follow(events: Iterable[Event]) -> None:
             for event in events:
                 if not isinstance(event, Queries):
-                    view.show(event)
+                    reader.tell(partial(view.show, event))
                 elif folder is not None:
                     folder.write(event.law, event.queries, files)
 
@@ -64,10 +75,43 @@ def _once(arguments: Namespace) -> tuple[int, list[str]]:
         finally:
             view.close()
     report = checking.report()
-    view.conclude(report)
-    sys.stdout.flush()
+    reader.tell(partial(view.conclude, report))
+    reader.tell(sys.stdout.flush)
     _write_reports(arguments, report, checking.files_read())
+    if reader.loss is not None:
+        raise reader.loss
     return report.exit_status, checking.files_read()
+
+
+class _Reader:
+    """Whoever reads standard output may go away, as `head` does. The run goes on if it has files to write."""
+
+    def __init__(self, needed: bool) -> None:
+        self._needed = needed
+        self.loss: OSError | None = None
+
+    def tell(self, write: Callable[[], None]) -> None:
+        try:
+            if self.loss is None:
+                write()
+        except OSError as error:
+            if self._needed:
+                raise
+            self.loss = error
+
+
+def _sources(paths: list[str]) -> tuple[list[Source], list[Problem]]:
+    """Standard input is read here, since a worker has none."""
+    files, problems = find_files(path for path in paths if path not in _STDIN)
+    sources = [Source(file) for file in files]
+    if name := next((_STDIN[path] for path in paths if path in _STDIN), None):
+        from qlogic.syntax.decoding import UnreadableError, read_text
+
+        try:
+            sources.insert(0, Source(name, read_text(os.dup(sys.stdin.fileno()))))
+        except UnreadableError as error:
+            problems.append(Problem(name, None, None, f"cannot read this text: {error.reason}", error.hint))
+    return sources, problems
 
 
 def _write_reports(arguments: Namespace, report: Report, inputs: list[str]) -> None:

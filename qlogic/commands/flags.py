@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Callable, Sequence
 
@@ -27,7 +28,10 @@ def parse(argv: Sequence[str]) -> Namespace:
         parser = _parser(f"qlogic {argv[0]}", f"{summary[0].upper()}{summary[1:]}.")
         add_flags(parser)
         parser.set_defaults(command=argv[0])
-        return parser.parse_intermixed_args(argv[1:])
+        arguments = parser.parse_intermixed_args(argv[1:])
+        if argv[0] == "matrix":
+            _find_matrix_file(parser, arguments)
+        return arguments
     parser = _parser("qlogic", "Prove and refute laws of programs with algebraic effects.")
     listing = "".join(f"  {name:<8}{summary}\n" for name, (summary, _) in _COMMANDS.items())
     parser.usage = "qlogic [-h] [--version] COMMAND ..."
@@ -36,6 +40,18 @@ def parse(argv: Sequence[str]) -> Namespace:
     if not argv:
         parser.exit(2, parser.format_help())
     raise UsageError(f"{argv[0]!r} is not one of {', '.join(_COMMANDS)}; to check a file, run `qlogic check FILE`")
+
+
+def _find_matrix_file(parser: ArgumentParser, arguments: Namespace) -> None:
+    """`--under` takes all the words after it, and the file may be one of them."""
+    if arguments.file is None:
+        words = arguments.under or []
+        files = [word for word in words[1:] if word == "-" or "." in word or os.path.exists(word)]
+        if not files:
+            parser.error("the following arguments are required: FILE")
+        arguments.file = max(reversed(files), key=lambda word: "." in word)
+        words.remove(arguments.file)
+    arguments.paths = [arguments.file]
 
 
 def _parser(name: str, description: str) -> ArgumentParser:
@@ -49,7 +65,9 @@ def _parser(name: str, description: str) -> ArgumentParser:
 
 def _check(parser: ArgumentParser) -> None:
     parser.epilog = _EXIT_STATUS
-    parser.add_argument("paths", nargs="+", metavar="PATH", help="a .qlaw file, or a folder of them")
+    parser.add_argument(
+        "paths", nargs="+", metavar="PATH", help="a .qlaw file, a folder of them, or - for standard input"
+    )
     _deciding(parser)
     parser.add_argument("--junit", metavar="FILE", help="also write JUnit XML")
 
@@ -62,7 +80,7 @@ def _audit(parser: ArgumentParser) -> None:
 
 def _matrix(parser: ArgumentParser) -> None:
     parser.epilog = "A refuted cell is an answer, not a failure: the exit status is 0 unless a cell is undecided (3)."
-    parser.add_argument("paths", nargs=1, metavar="FILE", help="a .qlaw file with laws about programs")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a .qlaw file with laws about programs")
     theories = "the theories to try (default: all that are in scope)"
     parser.add_argument("--under", nargs="+", action="extend", metavar="T", help=theories)
     _deciding(parser)
@@ -76,13 +94,13 @@ def _deciding(parser: ArgumentParser) -> None:
     _timeout(parser, "seconds for one law, after which it is unknown")
     add("--strict", action="store_true", help="a bounded law does not pass")
     add("-k", dest="keyword", default="", metavar="TEXT", help="only laws whose name contains TEXT")
-    add("-j", dest="jobs", type=_at_least(1), metavar="N", help="the most worker processes (default: one a processor)")
+    _jobs(parser)
     add("-v", "--verbose", action="store_true", help="show every counterexample and every inductive proof")
     add("--json", action="store_true", help="print one JSON document, and nothing else")
     add("--html", metavar="FILE", help="also write a self-contained web page")
     add("--watch", action="store_true", help="check again whenever a file or one of its imports is saved")
     add("--smt-out", metavar="DIR", help="write each solver query as SMT-LIB, named after its law")
-    add("--cross-check", action="store_true", help="have cvc5 confirm each `unsat` that a verdict rests on")
+    add("--cross-check", action="store_true", help="confirm each `unsat` by cvc5, and try to refute each proof")
 
 
 def _tree(parser: ArgumentParser) -> None:
@@ -96,7 +114,14 @@ def _tree(parser: ArgumentParser) -> None:
 
 
 def _lsp(parser: ArgumentParser) -> None:
+    _timeout(parser, "seconds for one law")
+    _jobs(parser)
     parser.add_argument("--stdio", action="store_true", help="accepted because editors pass it; it is the only mode")
+
+
+def _jobs(parser: ArgumentParser) -> None:
+    meaning = "the most worker processes (default: one a processor)"
+    parser.add_argument("-j", dest="jobs", type=_at_least(1), metavar="N", help=meaning)
 
 
 def _timeout(parser: ArgumentParser, meaning: str) -> None:
@@ -131,5 +156,5 @@ _COMMANDS: dict[str, tuple[str, Callable[[ArgumentParser], None]]] = {
     "matrix": ("try each law of a file under every theory that has its operators", _matrix),
     "tree": ("draw the effect tree of a definition", _tree),
     "list": ("show the standard effects, modalities and theories", lambda parser: None),
-    "lsp": ("serve an editor: a language server on standard input and output", _lsp),
+    "lsp": ("serve verdicts to an editor, on standard input and output", _lsp),
 }

@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
-from qlogic.core.claims import Comparison, Degree, Law, ModalityProperty, Module, TheoryProperty
+from qlogic.core.claims import Degree, Evaluation, Law, ModalityProperty, Module, TheoryProperty
 from qlogic.core.diagnostics import InputError, Span
 from qlogic.core.formulas import Modal
-from qlogic.core.modalities import Theory, signature
+from qlogic.core.modalities import Modality, Theory, reached
 from qlogic.core.nodes import descendants
 from qlogic.core.options import Plan
-from qlogic.core.terms import Perform
 
 
 def planned_laws(module: Module, plan: Plan) -> list[Law]:
     if plan.command == "audit":
         return [law for law in _audit(module) if plan.keyword in law.name]
     laws = [law for law in module.laws if plan.keyword in law.name and (plan.names is None or law.name in plan.names)]
-    return list(_matrix(module, laws, plan.theories)) if plan.command == "matrix" else laws
+    if plan.command != "matrix":
+        return laws
+    from qlogic.decide.matrices import cells
+
+    return list(
+        cells(laws, [_theory_named(module, name) for name in dict.fromkeys(plan.theories)] or _theories(module))
+    )
 
 
 def _theories(module: Module) -> list[Theory]:
@@ -48,29 +52,20 @@ def _audit(module: Module) -> Iterator[Law]:
             yield law(TheoryProperty("congruent", theory), theory.name, theory.span)
 
 
-def _matrix(module: Module, laws: list[Law], names: tuple[str, ...]) -> Iterator[Law]:
-    theories = [_theory_named(module, name) for name in dict.fromkeys(names)] or _theories(module)
-    signatures = {theory: set(signature(theory.modalities)) for theory in theories}
-    for law in laws:
-        match law.claim:
-            case Comparison(left=left, right=right):
-                nodes = list(descendants(left, right))
-            case Degree(term=term, formula=formula):
-                nodes = list(descendants(term, formula))
-            case _:
-                continue
-        assert law.theory is not None
-        operators = {node.operator for node in nodes if isinstance(node, Perform)}
-        observers = {node.modality for node in nodes if isinstance(node, Modal)}
-        for theory in theories:
-            # A formula's constants were elaborated for the truth space of the law's own theory.
-            readable = isinstance(law.claim, Comparison) or (
-                law.theory.space == theory.space and observers <= set(theory.modalities)
-            )
-            if theory.name == law.theory.name:
-                yield replace(law, kind="law")
-            elif readable and operators <= signatures[theory]:
-                yield replace(law, kind="law", theory=theory)
+def observers(law: Law) -> list[Modality]:
+    """The modalities that deciding a law may read: a proof may use any fact about its theory, and its lemmas."""
+    laws, found = [law], []
+    for each in laws:
+        laws += [lemma for lemma in each.lemmas if not any(lemma is other for other in laws)]
+        match each.claim:
+            case ModalityProperty(modality=modality):
+                found.append(modality)
+            case TheoryProperty(theory=theory):
+                found += theory.modalities
+            case Degree(formula=formula) | Evaluation(formula=formula):
+                found += [node.modality for node in descendants(formula) if isinstance(node, Modal)]
+        found += () if each.theory is None else each.theory.modalities
+    return reached(found)
 
 
 def _theory_named(module: Module, name: str) -> Theory:

@@ -77,7 +77,10 @@ class DistributionRow(NamedTuple):
 
 
 class Result(NamedTuple):
-    """One law's verdict. A `cell` is a law tried under some theory of a matrix, with nothing expected of it."""
+    """One law's verdict. A `cell` is a law tried under some theory of a matrix, with nothing expected of it.
+
+    `as_under` names the theory of the cell that this one took its verdict from.
+    """
 
     file: str
     line: int
@@ -96,6 +99,7 @@ class Result(NamedTuple):
     cross_check: Confirmation | None = None
     proof: tuple[ProofStep, ...] | None = None
     distribution: tuple[DistributionRow, ...] | None = None
+    as_under: str | None = None
 
 
 class Problem(NamedTuple):

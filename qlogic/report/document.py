@@ -48,6 +48,8 @@ def result_entry(result: Result) -> dict[str, Any]:
         entry["distribution"] = [
             {"modality": row.modality, "result": row.result, "degree": row.degree} for row in result.distribution
         ]
+    if result.as_under is not None:
+        entry["as_under"] = result.as_under
     if result.cross_check is not None:
         entry["cross_check"] = result.cross_check
     return entry

@@ -31,8 +31,10 @@ def matrix_lines(results: Sequence[Result], glyphs: Glyphs, width: int, verbose:
     lines = [line for table in matrix_tables(results) for line in _table_lines(table, glyphs, width)]
     lines += _note_lines(results, width)
     for result in results:
-        if result.verdict == "unknown" or (verbose and _has_story(result, verbose)):
-            lines += _story(f"{result.name} under {result.theory}", result, glyphs, width)
+        if result.as_under is None and (result.verdict == "unknown" or (verbose and _has_story(result, verbose))):
+            others = [each for each in results if each.name == result.name and each.as_under == result.theory]
+            theories = ", ".join(str(each.theory) for each in (result, *others))
+            lines += _story(f"{result.name} under {theories}", result, glyphs, width)
     return lines
 
 

@@ -63,6 +63,8 @@ def how(result: Result) -> str:
     parts = [result.method] if result.method else []
     if result.depth is not None and result.verdict in ("bounded", "unknown"):
         parts.append(f"depth {result.depth}")
+    if result.as_under is not None:
+        parts.append(f"as under {result.as_under}: the law uses no effect")
     if result.cross_check is not None:
         said = {"confirmed": "confirmed by cvc5", "undecided": "cvc5 could not decide", "no solver": "no solver needed"}
         parts.append(said[result.cross_check])

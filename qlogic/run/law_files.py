@@ -21,13 +21,22 @@ def find_files(paths: Iterable[str]) -> tuple[list[str], list[Problem]]:
     """Each file once. A path that is no folder is passed on as it is: the loader says what is wrong with it."""
     files: dict[str, str] = {}
     problems: list[Problem] = []
-    for path in paths:
+    for path in (match for given in paths for match in _expanded(given)):
         found = _below(path, set(), problems) if os.path.isdir(path) else [path]
         if not found:
             problems.append(Problem(path, None, None, "nothing to check: this folder has no .qlaw files"))
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     return list(files.values()), problems
+
+
+def _expanded(path: str) -> list[str]:
+    """The shells of Windows leave `*` and `?` to the program. A file that has the very name comes first."""
+    if not {"*", "?"} & set(path) or "\0" in path or os.path.lexists(path):
+        return [path]
+    import glob
+
+    return sorted(glob.glob(path.replace("[", "[[]"), recursive=True)) or [path]
 
 
 def _below(folder: str, seen: set[str], problems: list[Problem]) -> list[str]:

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from qlogic.explain.results import Problem, Result
-from qlogic.run.messages import Answer, Confirm, Decide, Failure, Open, Outline, Reply, Source, Task, Vet
+from qlogic.run.messages import Answer, Challenge, Confirm, Decide, Failure, Open, Outline, Reply, Source, Task, Vet
 
 _PLEASE_REPORT = "this is a fault in qlogic, not in your file; please report it with the file"
 
@@ -27,7 +27,8 @@ class Ledger:
         self._unconfirmed: dict[int, Answer] = {}
         self._unvetted = 0
         self._ill_formed: dict[int, Problem] = {}
-        self._doubt: str | None = None
+        self._doubts: dict[int, str] = {}
+        self._followers: dict[int, dict[int, bool]] = {}
         self._given = 0
 
     @property
@@ -57,16 +58,29 @@ class Ledger:
         assert not isinstance(reply, Outline)
         if isinstance(task, Vet):
             self._vetted(task.position, reply)
-        elif isinstance(task, Confirm):
+        elif isinstance(task, Challenge) and reply == Answer():
+            return Confirm(task.position)
+        elif isinstance(task, Challenge | Confirm):
             self._confirmed(task.position, reply)
         elif isinstance(reply, Failure):
-            self.answers[task.position] = _failed(self.laws[task.position]._replace(seconds=seconds), reply)
+            self._settle(task.position, _failed(self.laws[task.position]._replace(seconds=seconds), reply))
         elif self._cross_check and reply.result is not None and reply.result.verdict != "unknown":
             self._unconfirmed[task.position] = reply
-            return Confirm(task.position)
+            return Challenge(task.position) if reply.result.verdict == "proved" else Confirm(task.position)
         else:
-            self.answers[task.position] = reply
+            self._settle(task.position, reply)
         return None
+
+    def _settle(self, position: int, answer: Answer) -> None:
+        """The cells that waited for this one take its verdict where that carries over, and else get their turn."""
+        self.answers[position] = answer
+        result = answer.result if answer.problem is None else None
+        for follower, means_the_same in self._followers.pop(position, {}).items():
+            if result is not None and (_by_same_tree(result) or (means_the_same and result.verdict != "refuted")):
+                theory = self.laws[follower].theory
+                self.answers[follower] = Answer(result._replace(theory=theory, seconds=0.0, as_under=result.theory))
+            else:
+                self.waiting.append(Decide(follower))
 
     def _opened(self, reply: Reply, seconds: float) -> None:
         if self.outline is not None:
@@ -95,7 +109,7 @@ class Ledger:
             )
             if reply.fault:
                 self.problems.append(Problem(self.source.path, None, None, doubt, _fault_hint(reply), fault=True))
-            self._doubt = self._doubt or doubt
+            self._doubts[position] = doubt
         elif reply.problem is not None:
             self._ill_formed[position] = reply.problem
         self._unvetted -= 1
@@ -105,17 +119,28 @@ class Ledger:
         first = self._unconfirmed.pop(position)
         assert first.result is not None
         if isinstance(reply, Failure):
-            # Without details it was the process that ended, inside cvc5, and that says nothing against the verdict.
+            # Without details it was the process that ended, and that says nothing against the verdict.
             problem = _failed(first.result, reply).problem if reply.details else None
             reply = Answer(first.result._replace(cross_check="undecided"), problem)
         self.answers[position] = reply._replace(queries=first.queries)
 
     def _release_laws(self) -> None:
-        if self.ready:
-            self.problems += [problem for _, problem in sorted(self._ill_formed.items())]
-            self.waiting.extend(Decide(position) for position in range(len(self.laws)))
-            if self._doubt is not None:
-                self._abandon(self._doubt)
+        """A law that reaches a modality not known to be well formed is `unknown`, and the others are decided."""
+        if self.outline is None or self._unvetted:
+            return
+        self.problems += [problem for _, problem in sorted(self._ill_formed.items())]
+        if self.problems:
+            return
+        for modality, doubt in sorted(self._doubts.items()):
+            for position in self.outline.readers[modality]:
+                self.answers.setdefault(position, _failed(self.laws[position], Failure(doubt)))
+        self._followers = {
+            first: {position: same for position, same in rest.items() if position not in self.answers}
+            for first, rest in (self.outline.followers or {}).items()
+            if first not in self.answers
+        }
+        later = {position for rest in self._followers.values() for position in rest}
+        self.waiting.extend(Decide(at) for at in range(len(self.laws)) if at not in self.answers and at not in later)
 
     def _abandon(self, reason: str) -> None:
         while self.waiting:
@@ -130,6 +155,10 @@ class Ledger:
     def leftovers(self) -> list[tuple[Result, Answer]]:
         """The answers that wait behind a law with none."""
         return [(self.laws[at], answer) for at, answer in sorted(self.answers.items()) if at >= self._given]
+
+
+def _by_same_tree(result: Result) -> bool:
+    return (result.verdict, result.method, result.proof, result.reason) == ("proved", "same tree", None, None)
 
 
 def _content(outline: Outline) -> object:

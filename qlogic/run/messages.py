@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple, TypeAlias
 
 from qlogic.core.options import Options
@@ -9,16 +10,21 @@ from qlogic.explain.results import Problem, Result
 
 
 class Source(NamedTuple):
-    """A file, or with `text`, a source that goes by that name and imports from that name's folder."""
+    """A file, or with `text`, a source that goes by that name and imports from that name's folder.
+
+    `imports` are texts that stand in for the files it uses, by real path.
+    """
 
     path: str
     text: str | None = None
+    imports: dict[str, str] | None = None
 
 
 class Open(NamedTuple):
     """Load a file, for the tasks that follow. The answer is an `Outline`."""
 
     source: Source
+    fingerprints: bool = False
 
 
 class Vet(NamedTuple):
@@ -37,16 +43,30 @@ class Confirm(NamedTuple):
     position: int
 
 
-Task: TypeAlias = Open | Vet | Decide | Confirm
+class Challenge(NamedTuple):
+    """Search for a counterexample to the law just proved. The answer is empty if there is none."""
+
+    position: int
+
+
+Task: TypeAlias = Open | Vet | Decide | Confirm | Challenge
 
 
 class Outline(NamedTuple):
-    """A loaded file. Each of `laws` is an `unknown` result, to be filled in; `texts` has the file and its imports."""
+    """A loaded file. Each of `laws` is an `unknown` result, to be filled in; `texts` has the file and its imports.
+
+    `readers` has, for each of `modalities`, the positions of the laws that reach it. `followers` is that of a matrix.
+    """
 
     laws: tuple[Result, ...]
     modalities: tuple[str, ...]
     texts: dict[str, str]
     problems: tuple[Problem, ...]
+    readers: tuple[frozenset[int], ...] = ()
+    followers: Mapping[int, Mapping[int, bool]] | None = None
+    # Only if the `Open` asked for them.
+    fingerprints: tuple[bytes, ...] = ()
+    modality_fingerprints: tuple[bytes, ...] = ()
 
 
 class Answer(NamedTuple):

@@ -5,12 +5,11 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Sequence
-from multiprocessing.connection import wait
 
 from qlogic.core.options import Settings
 from qlogic.run.ledger import Ledger
 from qlogic.run.messages import Open
-from qlogic.run.process import Worker
+from qlogic.run.process import Worker, answered
 
 # A run that ends sooner is over before a second worker would be of use.
 _ALONE_SECONDS = 0.4
@@ -37,17 +36,17 @@ class Pool:
         self.employ()
         busy = [worker for worker in self._workers if worker.task is not None]
         soonest = min((worker.deadline for worker in busy), default=0.0) - time.monotonic()
-        answered = wait([worker.connection for worker in busy], max(0.0, min(soonest, _TICK_SECONDS)))
+        ready = answered(busy, max(0.0, min(soonest, _TICK_SECONDS)))
         now = time.monotonic()
         for worker in busy:
-            if worker.connection in answered or now >= worker.deadline:
-                self._collect(worker, worker.connection in answered, now)
+            if worker in ready or now >= worker.deadline:
+                self._collect(worker, worker in ready, now)
         self.employ()
 
-    def _collect(self, worker: Worker, answered: bool, now: float) -> None:
+    def _collect(self, worker: Worker, replied: bool, now: float) -> None:
         task = worker.task
         assert task is not None
-        sequel = self._workers[worker].record(task, worker.finish(answered), now - worker.began)
+        sequel = self._workers[worker].record(task, worker.finish(replied), now - worker.began)
         if not worker.alive:
             del self._workers[worker]
         elif sequel is not None:

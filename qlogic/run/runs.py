@@ -9,6 +9,7 @@ from typing import NamedTuple, Self, TypeAlias
 from qlogic.core.options import Settings
 from qlogic.explain.results import Problem, Report, Result
 from qlogic.run.ledger import Ledger
+from qlogic.run.memory import Memory, RememberingLedger
 from qlogic.run.messages import Answer, Source
 from qlogic.run.pool import Pool
 
@@ -36,8 +37,17 @@ _PROGRESS_SECONDS = 0.1
 class Run:
     """Use it in a `with`, which ends every worker."""
 
-    def __init__(self, sources: Sequence[Source], settings: Settings, problems: Iterable[Problem] = ()) -> None:
-        self._ledgers = [Ledger(source, settings.cross_check) for source in sources]
+    def __init__(
+        self,
+        sources: Sequence[Source],
+        settings: Settings,
+        problems: Iterable[Problem] = (),
+        memory: Memory | None = None,
+    ) -> None:
+        check = settings.cross_check
+        self._ledgers = [
+            Ledger(source, check) if memory is None else RememberingLedger(source, check, memory) for source in sources
+        ]
         self._settings = settings
         self._pool = Pool(self._ledgers, settings)
         self._first_problems = list(problems)
