@@ -17,7 +17,7 @@ from qlogic.elaborate.formulas import abbreviation
 from qlogic.elaborate.laws import Draft, check_coverage, elaborate_law, needs_theory
 from qlogic.elaborate.lemmas import Stated
 from qlogic.elaborate.modalities import Modalities
-from qlogic.elaborate.names import Catalogue, Names, NameSpace
+from qlogic.elaborate.names import AlreadyReportedError, Catalogue, Names, NameSpace
 from qlogic.elaborate.scope import Def
 from qlogic.elaborate.theories import Coverage, theory_of_members, written_theory
 from qlogic.elaborate.types import BUILT_IN_SORTS, BUILT_IN_TYPES, sized_type, static_sort
@@ -47,13 +47,18 @@ class Elaborated(NamedTuple):
     diagnostics: list[Diagnostic]
 
 
-def elaborate_file(source: Source, bring_in: Callable[[Token], Elaborated], catalogue: Catalogue) -> Elaborated:
+def elaborate_file(
+    source: Source, bring_in: Callable[[Token], Elaborated], catalogue: Catalogue, needs_under: bool
+) -> Elaborated:
     """`bring_in` gives the file that an item of a `use` names, free of errors, or raises."""
-    return _File(source, bring_in, catalogue).elaborate()
+    return _File(source, bring_in, catalogue, needs_under).elaborate()
 
 
 class _File:
-    def __init__(self, source: Source, bring_in: Callable[[Token], Elaborated], catalogue: Catalogue) -> None:
+    def __init__(
+        self, source: Source, bring_in: Callable[[Token], Elaborated], catalogue: Catalogue, needs_under: bool
+    ) -> None:
+        self._needs_under = needs_under
         self._path = source.name
         self._bring_in = bring_in
         self._declarations, syntax_errors = parse_file(source)
@@ -133,7 +138,8 @@ class _File:
             self._labels[label] = None
 
     def _law(self, tree: Tree) -> None:
-        if needs_theory(tree) and not self._theory_was_mentioned:
+        free = not self._needs_under and not self._theory_was_mentioned and tree.parts[-1].kind == "comparison"
+        if needs_theory(tree) and not self._theory_was_mentioned and not free:
             self._theory_was_mentioned = True
             hint = "put a line such as `under Prob` above it"
             self._errors.report(tree.parts[0].error(f"no theory is in force for `{tree.parts[0].text}`", hint))
@@ -141,10 +147,11 @@ class _File:
             self._labels_so_far = tuple(self._labels)
         fresh = self._errors.attempt(tree, partial(self._names.check_fresh, "law", tree.parts[0]))
         draft = elaborate_law(tree, self._names, self._theory, self._labels_so_far)
+        if self._theory is None and needs_theory(tree) and not free:
+            raise AlreadyReportedError
         self._drafts.append(draft)
         if fresh:
-            stated = Stated(draft.law, self._theory if needs_theory(tree) else None)
-            self._names.declare("law", tree.parts[0], stated, tree.end)
+            self._names.declare("law", tree.parts[0], Stated(draft.law, self._theory), tree.end)
 
     def _skip(self, tree: Tree) -> None:
         word = tree.parts[0].kind if tree.kind == "broken" else tree.kind

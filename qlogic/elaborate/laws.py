@@ -45,7 +45,7 @@ def needs_theory(tree: Tree) -> bool:
 
 
 def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple[Label, ...]) -> Draft:
-    """With no theory where one is needed, the caller has said so; the terms are still checked for their own errors."""
+    """With no theory, the terms are still checked for their own errors."""
     context = Context(names)
     name, binder_list, condition, bound, using, written = tree.parts
     binders, restrictions = bind_all(binder_list, context, static_only=tree.kind == "eval")
@@ -72,8 +72,6 @@ def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple
         if theory is not None and (guests := {m: name for m, name in met.items() if m not in theory.modalities}):
             # Whatever is checked of a law's theory must be checked of these too.
             theory = Theory(theory.name, (*theory.modalities, *guests), theory.span)
-    if theory is None and needs_theory(tree):
-        raise AlreadyReportedError
     kind: Any = tree.kind
     span, text = tree.span, tree.written
     law = Law(name.text, kind, binders, where, depth, claim, theory, labels, span, text, restrictions, lemmas)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from qlogic.core.claims import Law
+from qlogic.core.claims import Law, ModalityProperty, TheoryProperty
 from qlogic.core.modalities import Theory
 from qlogic.elaborate.names import Names
 from qlogic.elaborate.scope import check_distinct
@@ -30,12 +30,12 @@ def _lemma(name: Token, names: Names, under: Theory | None) -> Law:
         raise name.error(
             f"`{name.text}` is {article} `{stated.law.kind}`, so it cannot be a lemma", "`using` names earlier `law`s"
         )
-    if stated.under is None:
+    if isinstance(stated.law.claim, ModalityProperty | TheoryProperty):
         raise name.error(
             f"`{name.text}` is a property of modalities, so it cannot be a lemma",
             "leave it out: a proof establishes the properties that it needs by itself",
         )
-    if under is not None and set(stated.under.modalities) != set(under.modalities):
+    if under is not None and stated.under is not None and set(stated.under.modalities) != set(under.modalities):
         other = "another theory of that name" if stated.under.name == under.name else f"`{stated.under.name}`"
         raise name.error(
             f"this law is under `{under.name}`, but the lemma `{name.text}` is under {other}",

@@ -12,7 +12,7 @@ from qlogic.core.claims import Module
 from qlogic.core.diagnostics import Diagnostic, Span
 from qlogic.core.modalities import Modality
 from qlogic.elaborate.files import Elaborated, elaborate_file
-from qlogic.elaborate.names import NameSpace
+from qlogic.elaborate.names import Names, NameSpace
 from qlogic.syntax import limits
 from qlogic.syntax.decoding import UnreadableError, clean, read_text
 from qlogic.syntax.spelling import did_you_mean, listed
@@ -24,12 +24,14 @@ class Loaded(NamedTuple):
 
     `sources` maps the `file` of a span to its text, with `\\n` for each line break, for the file and all it imports.
     `modalities` are all those declared in the file or in a user's imported file; there are none after an error.
+    `names` are those of the file itself, even after an error.
     """
 
     module: Module | None
     diagnostics: tuple[Diagnostic, ...]
     sources: Mapping[str, str]
     modalities: tuple[Modality, ...]
+    names: Names | None = None
 
 
 def encodings_folder() -> Path:
@@ -47,9 +49,14 @@ class _Unit(NamedTuple):
 
 
 class Loader:
-    """Loads the files of one run. Each imported file is read once, so make a new loader to see changes."""
+    """Loads the files of one run. Each imported file is read once, so make a new loader to see changes.
 
-    def __init__(self) -> None:
+    `texts` stand in for files, by real path. Without `needs_under`, a comparison may stand under no theory.
+    """
+
+    def __init__(self, texts: Mapping[str, str] | None = None, needs_under: bool = True) -> None:
+        self._texts = texts or {}
+        self._needs_under = needs_under
         self._encodings = os.path.realpath(encodings_folder())
         self._imported: dict[str, _Unit] = {}
         # The files being elaborated, outermost first: real path, and name.
@@ -77,10 +84,10 @@ class Loader:
         sources = {unit.source.name: unit.source.text for unit in [*imports.values(), root]}
         diagnostics = [each for unit in [root, *imports.values()] for each in _in_order(unit.elaborated.diagnostics)]
         if diagnostics:
-            return Loaded(None, tuple(dict.fromkeys(diagnostics)), sources, ())
+            return Loaded(None, tuple(dict.fromkeys(diagnostics)), sources, (), root.elaborated.names)
         own = [unit for path, unit in imports.items() if os.path.dirname(path) != self._encodings]
         modalities = [modality for unit in [*own, root] for modality in unit.elaborated.modalities]
-        return Loaded(root.elaborated.module, (), sources, tuple(modalities))
+        return Loaded(root.elaborated.module, (), sources, tuple(modalities), root.elaborated.names)
 
     def _imports_of(self, root: _Unit) -> dict[str, _Unit]:
         found: dict[str, _Unit] = {}
@@ -96,7 +103,8 @@ class Loader:
         uses: list[str] = []
         self._open[real] = source.name
         try:
-            return _Unit(source, elaborate_file(source, partial(self._use, folder, uses), self._catalogue), uses)
+            bring_in = partial(self._use, folder, uses)
+            return _Unit(source, elaborate_file(source, bring_in, self._catalogue, self._needs_under), uses)
         finally:
             del self._open[real]
 
@@ -123,7 +131,8 @@ class Loader:
         if real not in self._imported:
             if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
                 raise UnreadableError("it is not a regular file")
-            text, tidy = read_text(path), os.path.normpath(path)
+            text = clean(self._texts[real]) if real in self._texts else read_text(path)
+            tidy = os.path.normpath(path)
             name = tidy if os.path.realpath(tidy) == real else real
             self._imported[real] = self._elaborate(Source(name, text), real, _folder_of(name, real))
         return self._imported[real]

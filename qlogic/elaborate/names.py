@@ -47,6 +47,8 @@ class Names:
         self.announced: dict[tuple[NameSpace, str], Token] = {}
         # After a `use` that failed, any name might have come from it.
         self.incomplete = False
+        # What each use of a name was taken for, for an editor.
+        self.sightings: dict[Token, object] = {}
 
     def check_fresh(self, space: NameSpace, name: Token) -> None:
         key = (space, name.text)
@@ -95,6 +97,7 @@ class Names:
                 f"`{name.text}` is declared both in {entries[0].span.file} and in {entries[1].span.file}",
                 "rename one of them, or declare it in this file",
             )
+        self.sightings[name] = entries[0]
         if entries[0].meaning is None:
             raise AlreadyReportedError
         return entries[0].meaning
@@ -107,8 +110,11 @@ class Names:
 
     def in_scope(self, space: NameSpace) -> dict[str, Any]:
         """What each name means at the end of the file."""
-        found = {key[1]: self._visible(key, float("inf")) for key in {**self._imported, **self._own} if key[0] == space}
-        return {name: entries[0].meaning for name, entries in found.items() if len(entries) == 1}
+        return {name: entry.meaning for (own, name), entry in self.visible_at(float("inf")).items() if own == space}
+
+    def visible_at(self, offset: float) -> dict[tuple[NameSpace, str], Entry]:
+        found = {key: self._visible(key, offset) for key in {**self._imported, **self._own}}
+        return {key: entries[0] for key, entries in found.items() if len(entries) == 1}
 
     def unknown(
         self, noun: str, name: Token, spaces: tuple[NameSpace, ...], others: Iterable[str] = (), hint: str | None = None

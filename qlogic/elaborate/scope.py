@@ -67,7 +67,10 @@ class Context:
 
     def bound(self, name: Token) -> Bound | None:
         meanings = self._bound.get(name.text)
-        return meanings[-1] if meanings and name.text != "_" else None
+        if not meanings or name.text == "_":
+            return None
+        self.names.sightings[name] = meanings[-1]
+        return meanings[-1]
 
     def variables(self) -> list[str]:
         return [name for name, meanings in self._bound.items() if meanings and name != "_"]

@@ -34,7 +34,7 @@ _LINE_BREAKS = ("\r\n", "\r", "\x85", "\u2028", "\u2029")
 _SAVE_AS_TEXT = "save it as plain text, in UTF-8"
 
 
-def read_text(path: str) -> str:
+def read_text(path: str | int) -> str:
     try:
         with open(path, "rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
@@ -63,7 +63,7 @@ def _check_size(size: int) -> None:
         )
 
 
-def _why_not_opened(path: str, error: OSError | ValueError) -> str:
+def _why_not_opened(path: str | int, error: OSError | ValueError) -> str:
     if isinstance(error, ValueError):
         return "that is not a valid path"
     if os.path.isdir(path):
