@@ -49,26 +49,30 @@ class RememberingLedger(Ledger):
         if self._recording:
             # The ledger is giving up on tasks that were never tried, which says nothing about their laws.
             return super().record(task, reply, seconds)
+        sequel = self._take_in(task, reply, seconds)
+        if isinstance(task, Decide | Confirm):
+            if sequel is None:
+                self._memory.keep(self.fingerprint(task), self.answers[task.position])
+            return sequel
+        if isinstance(task, Vet) and isinstance(reply, Answer):
+            self._memory.keep(self.fingerprint(task), reply)
+        self.recall()
+        return sequel
+
+    def _take_in(self, task: Task, reply: Reply, seconds: float) -> Task | None:
         self._recording = True
         try:
-            sequel = super().record(task, reply, seconds)
-            if isinstance(task, Decide | Confirm):
-                if sequel is None:
-                    self._memory.keep(self.fingerprint(task), self.answers[task.position])
-                return sequel
-            if isinstance(task, Vet) and isinstance(reply, Answer):
-                self._memory.keep(self.fingerprint(task), reply)
-            self._recall_modalities()
-            self._recall_laws()
-            return sequel
+            return super().record(task, reply, seconds)
         finally:
             self._recording = False
 
-    def _recall_modalities(self) -> None:
+    def recall(self) -> None:
+        """Take from the memory whatever it has of the tasks that wait. The last modality lets the laws in."""
         for task in [task for task in self.waiting if isinstance(task, Vet)]:
             if (answer := self._memory.recall(self.fingerprint(task))) is not None:
                 self.waiting.remove(task)
-                super().record(task, answer, 0.0)
+                self._take_in(task, answer, 0.0)
+        self._recall_laws()
 
     def _recall_laws(self) -> None:
         for _ in range(len(self.waiting)):
