@@ -1,4 +1,4 @@
-"""Storm in exact mode on the `ruin` case. Usage: storm.py SIZE."""
+"""Storm in exact mode on a model in benchmarks/prism. Usage: storm.py MODEL PROPERTY VALUE [SIZE]."""
 
 import sys
 import tempfile
@@ -6,27 +6,18 @@ from pathlib import Path
 
 import stormpy
 
-MODEL = """mdp
-const int N = {size};
-module ruin
-  s : [0..N] init {start};
-  [fair] s > 0 & s < N -> 1/2 : (s' = s + 1) + 1/2 : (s' = s - 1);
-  [worse] s > 0 & s < N -> 1/3 : (s' = s + 1) + 2/3 : (s' = s - 1);
-  [end] s = 0 | s = N -> true;
-endmodule
-"""
 
-
-def main(size: int) -> int:
+def main(name: str, formula: str, expected: str, size: str = "0") -> int:
+    text = (Path(__file__).parent / "prism" / f"{name}.prism").read_text()
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "ruin.prism")
-        path.write_text(MODEL.format(size=size, start=size // 2))
+        path = Path(folder, "model.prism")
+        path.write_text(text.replace("const int size;", f"const int size = {size};"))
         program = stormpy.parse_prism_program(str(path))
-    properties = stormpy.parse_properties("Pmax=? [F s = N]", program)
+    properties = stormpy.parse_properties(formula, program)
     model = stormpy.build_model[stormpy.Rational](program, properties)
     result = stormpy.model_checking(model, properties[0])
-    return 0 if str(result.get_value(model.initial_states[0])) == "1/2" else 1
+    return 0 if str(result.get_value(model.initial_states[0])) == expected else 1
 
 
 if __name__ == "__main__":
-    sys.exit(main(int(sys.argv[1])))
+    sys.exit(main(*sys.argv[1:]))

@@ -7,18 +7,23 @@ from operator import itemgetter
 from typing import Any, Literal, TypeAlias
 
 from qlogic.core import terms as t
+from qlogic.core.diagnostics import Span
 from qlogic.core.nodes import Node, Scope, syntax
 from qlogic.core.substitution import substitute
 from qlogic.core.types import NamedSort
 from qlogic.smt.expressions import Symbol
+from qlogic.unfold.values import Environment, Frame, Given, Value
 
-Environment: TypeAlias = tuple[Any, ...]
 Instruction: TypeAlias = Literal[
     "return", "to", "let", "force", "function", "apply", "fix", "diverge", "record", "project",
     "match nat", "match sum", "match pair", "perform", "pick",
 ]  # fmt: skip
 # A value, as nested tuples that begin with a keyword. A variable is its position in the environment.
 Recipe: TypeAlias = tuple[Any, ...]
+Evaluator: TypeAlias = Callable[[Environment], Value]
+Configuration: TypeAlias = tuple["Code", Environment, Given, Frame | None]
+# Takes some steps from a code at once, or declines.
+Block: TypeAlias = Callable[[Environment, Given, Frame | None], Configuration | None]
 
 
 @syntax
@@ -42,11 +47,12 @@ class Code:
     """A computation. Its environment holds exactly its free variables, in the order of their first use.
 
     Each part is a subterm's code, with a function that takes the values it binds, followed by this
-    environment, to the subterm's environment. `evaluate` is filled in by the machine that runs the code.
+    environment, to the subterm's environment: it picks the part's `positions`. The machine that runs the code fills
+    in `evaluate`, counts its `entries`, and may give it a `block`.
     """
 
-    __slots__ = ("data", "evaluate", "instruction", "parts", "recipe", "span")
-    evaluate: Callable[[Environment], Any]
+    __slots__ = ("block", "data", "entries", "evaluate", "instruction", "parts", "positions", "recipe", "span")
+    evaluate: Evaluator
 
     def __init__(
         self, instruction: Instruction, data: Any, recipe: Recipe | None, parts: list[tuple[Code, tuple[int, ...]]]
@@ -55,7 +61,10 @@ class Code:
         self.data = data
         self.recipe = recipe
         self.parts = [(code, selector(positions)) for code, positions in parts]
-        self.span: Any = None
+        self.positions = [positions for _, positions in parts]
+        self.span: Span | None = None
+        self.entries = 0
+        self.block: Block | None = None
 
 
 def selector(positions: tuple[int, ...]) -> Callable[[Environment], Environment]:
@@ -66,7 +75,7 @@ def selector(positions: tuple[int, ...]) -> Callable[[Environment], Environment]
 
 
 class Compiler:
-    def __init__(self, prepare: Callable[[Recipe], Callable[[Environment], Any]]) -> None:
+    def __init__(self, prepare: Callable[[Recipe], Evaluator]) -> None:
         self._prepare = prepare
         self._codes: dict[tuple[Any, ...], Code] = {}
         # The term is kept so that its identity is not reused.
@@ -156,10 +165,10 @@ class Compiler:
             case t.Thunk(body):
                 return "thunk", *self._part(body, (), names)
             case t.DefinedValue(_, body):
-                return "defined", _Shared(body)
+                return "defined", Shared(body)
 
 
-class _Shared:
+class Shared:
     """A closed value that is compared by identity, as definitions that use each other twice would unfold hugely."""
 
     __slots__ = ("value",)
@@ -171,4 +180,4 @@ class _Shared:
         return id(self.value)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Shared) and other.value is self.value
+        return isinstance(other, Shared) and other.value is self.value

@@ -10,9 +10,9 @@ A modality's value is the fold of its rules on a tree of finite depth, and else 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality
@@ -28,7 +28,7 @@ from qlogic.unfold.rules import Rules, View
 from qlogic.unfold.states import Locations, State
 from qlogic.unfold.trees import Divergence, Leaf, Operation, Stalled, Stuck, Tree
 from qlogic.unfold.unfolding import Unfolding
-from qlogic.unfold.values import split
+from qlogic.unfold.values import Value, split
 
 _FINITE_DEPTH_NODES = 1500
 
@@ -51,14 +51,14 @@ class Equations:
     `degrees` is called once.
     """
 
-    def __init__(self, unfolding: Unfolding, locations: Locations, leaf: Callable[[Any, State], Expr]) -> None:
+    def __init__(self, unfolding: Unfolding, locations: Locations, leaf: Callable[[Value, State], Expr]) -> None:
         self._unfolding = unfolding
         self._context = unfolding.context
         self._locations = locations
         self._leaf = leaf
         self._rules = Rules(self._context, locations)
         self._graph = Graph(unfolding.machine, self._rules, unfolding.reach, self._context.deadline)
-        self._symbols: dict[Any, Symbol] = {}
+        self._symbols: dict[Hashable, Symbol] = {}
         self._faults: dict[int, list[Fault]] = {}
         self._hides = False
         self._roots: list[Vertex] = []

@@ -2,19 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.options import Deadline
 from qlogic.unfold.machine import Machine
-from qlogic.unfold.progress import Distances, Growth, nears_an_end
+from qlogic.unfold.progress import Growth, nears_an_end
+from qlogic.unfold.pumping import Path, can_be_pumped, holdings
 from qlogic.unfold.rules import Local, Rules, View
 from qlogic.unfold.trees import Branch, Operation, Tree
+from qlogic.unfold.values import Holding
 
 MOST_VERTICES = 2_000_000
 _SEEMS_ENDLESS = "the programs seem to have infinitely many configurations"
-_FIRST_REVIEW = 400
+_FIRST_REVIEW, _LONGEST_STRETCH = 400, 50_000
+# The share of the time that is kept for solving, or for the other methods.
+_RESERVE = 1 / 2
+# Known naturals grow for a while in most finite models, and cost little to explore.
+_PATIENCE_WITH_NUMBERS = 30_000
+# A review measures about this many vertices.
+_MEASURED = 500
 # How many paths to the frontier a review follows, and how far back.
 _PATHS, _WINDOW = 6, 200
 
@@ -23,8 +31,8 @@ class Reach(NamedTuple):
     """How far to unfold: to the end if `depth` is None, and with at most `vertices` vertices.
 
     Depth counts operators, and recursive calls under a symbolic condition: along the shortest path to a vertex,
-    or if `unrolled` along each path, so that the graph has no cycle. Up to `patience` vertices, growing numbers
-    are not taken as a sign that there is no end.
+    or if `unrolled` along each path, so that the graph has no cycle. Up to `patience` vertices, growth alone
+    is not taken as a sign that there is no end.
     """
 
     depth: int | None = None
@@ -37,8 +45,11 @@ class EndlessError(UndecidedError):
     """The graph was not explored as far as it was meant to be."""
 
 
-class GrowingNumbersError(EndlessError):
-    """Only known naturals kept growing, and they may yet stop."""
+class SeemsEndlessError(EndlessError):
+    """Something kept growing, but it may yet stop. Once the other methods have failed, explore again with patience."""
+
+
+GrowingNumbersError = SeemsEndlessError
 
 
 class Vertex:
@@ -84,23 +95,20 @@ class Graph:
         """Expand, breadth first, all that the vertices made so far lead to."""
         limit, reviews = self._reach.depth, self._reviews()
         next_review = next(reviews)
+        at_effect, child_of, vertex_of = self._rules.at_effect, self._machine.child, self.vertex
         for depth, level in enumerate(self._levels):
             for vertex in level:
                 node = vertex.node
                 if vertex.local is not None:
                     continue
                 if type(node) is Operation and (limit is None or depth < limit):
-                    local = vertex.local = self._rules.at_effect(node.effect, vertex.view)
-                    vertex.children = [
-                        self.vertex(self._machine.child(node, child), view, depth + 1, vertex).number
-                        for child, view, _ in local.uses
-                    ]
+                    local = vertex.local = at_effect(node.effect, vertex.view)
+                    for child, view, _ in local.uses:
+                        vertex.children.append(vertex_of(child_of(node, child), view, depth + 1, vertex).number)
                 elif type(node) is Branch and (limit is None or depth <= limit):
                     local = vertex.local = self._rules.at_branch(node.condition, vertex.view)
                     arms = [self._machine.arm(node, child == 1) for child, _, _ in local.uses]
-                    vertex.children = [
-                        self.vertex(arm, vertex.view, depth + calls, vertex).number for arm, calls in arms
-                    ]
+                    vertex.children = [vertex_of(arm, vertex.view, depth + calls, vertex).number for arm, calls in arms]
                 if vertex.number % 64 == 0:
                     self._deadline.check()
                     if len(self.vertices) > self._reach.vertices:
@@ -110,42 +118,46 @@ class Graph:
 
     def _reviews(self) -> Iterator[int]:
         """The sizes at which to ask whether the end is in sight. Asking is resuming this generator."""
-        growth, reserve = Growth(), self._deadline.remaining() / 2
+        growth, reserve = Growth(), self._deadline.remaining() * _RESERVE
         measured, size = 0, _FIRST_REVIEW // 2
         while True:
-            yield 2 * size
+            yield size + min(size, _LONGEST_STRETCH)
             if self._deadline.remaining() < reserve:
                 raise EndlessError(f"half the time went on the first {len(self.vertices):,} configurations")
             frontier = [each for level in self._levels[-2:] for each in level if _waits(each)]
-            if any(map(self._wanders, frontier[:: -1 - len(frontier) // _PATHS])):
+            ends = dict.fromkeys(frontier[:: -1 - len(frontier) // _PATHS] + frontier[:1])
+            paths = [path for path in map(_path_to, ends) if self._wanders(path)]
+            if can_be_pumped(self._machine, self._rules, paths):
+                raise EndlessError(_SEEMS_ENDLESS)
+            if paths and len(self.vertices) >= self._reach.patience:
                 growth.grown(self._holdings(measured, size))
                 measured = len(self.vertices)
                 grown = growth.grown(self._holdings(size, measured))
-                if "structure" in grown:
-                    raise EndlessError(_SEEMS_ENDLESS)
-                if grown and measured >= self._reach.patience:
-                    raise GrowingNumbersError(_SEEMS_ENDLESS)
+                if "structure" in grown or (grown and measured >= _PATIENCE_WITH_NUMBERS):
+                    raise SeemsEndlessError(_SEEMS_ENDLESS)
             size = len(self.vertices)
 
-    def _wanders(self, end: Vertex) -> bool:
-        """Whether the path to a vertex is in a loop that nears no end."""
-        codes = []
-        steps: list[Distances] = []
-        while (parent := end.parent) and parent.local and len(steps) < _WINDOW:
-            if isinstance(parent.node, Operation | Branch):
-                use = parent.local.uses[parent.children.index(end.number)]
-                codes.append(parent.node.configuration[0])
-                steps.append(self._machine.distances(parent.node.start_of(use.child)))
-            end = parent
-        recent = codes[: len(codes) // 2 + 1]
-        return len(set(recent)) < len(recent) and not nears_an_end(steps[::-1])
+    def _wanders(self, path: Path) -> bool:
+        """Whether a path is in a loop that nears no end."""
+        recent = [node.configuration[0] for node, _, _ in path[len(path) // 2 - 1 :]]
+        if len(set(recent)) == len(recent):
+            return False
+        starts = [node.start_of(use.child) for node, _, use in path]
+        return not nears_an_end([self._machine.trace(start).distances for start in starts])
 
-    def _holdings(self, start: int, end: int) -> Iterator[tuple[Hashable, tuple[Any, ...]]]:
-        for vertex in self.vertices[start:end]:
+    def _holdings(self, start: int, end: int) -> Iterator[tuple[Hashable, Sequence[Holding]]]:
+        for vertex in self.vertices[start : end : 1 + (end - start) // _MEASURED]:
             if isinstance(vertex.node, Operation | Branch):
-                code, environment, given, frame = vertex.node.configuration
-                waiting = frame.environment if frame else ()
-                yield code, (vertex.view.state, frame, environment, given, waiting, vertex.view.arguments)
+                yield vertex.node.configuration[0], holdings(vertex.node, vertex.view)
+
+
+def _path_to(end: Vertex) -> Path:
+    path: Path = []
+    while (parent := end.parent) and parent.local and len(path) < _WINDOW:
+        if isinstance(parent.node, Operation | Branch):
+            path.append((parent.node, parent.view, parent.local.uses[parent.children.index(end.number)]))
+        end = parent
+    return path[::-1]
 
 
 def _waits(vertex: Vertex) -> bool:

@@ -3,42 +3,63 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
 
+from qlogic.core import terms as t
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.nodes import Node
-from qlogic.core.terms import Value
 from qlogic.core.types import Basic
 from qlogic.reference.components import components
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
-from qlogic.unfold.code import Code, Compiler, Environment
+from qlogic.unfold.code import Code, Compiler, Configuration
 from qlogic.unfold.primitives import MOST_BITS, Primitives, TooLargeError
-from qlogic.unfold.progress import Distances
+from qlogic.unfold.progress import Trace
 from qlogic.unfold.quantities import Reader
 from qlogic.unfold.states import Locations
-from qlogic.unfold.trees import Branch, Configuration, Divergence, Effect, Leaf, Operation, Stalled, Stuck, Tree
-from qlogic.unfold.values import Closure, Frame, Given, Opaque, as_expression, as_value
+from qlogic.unfold.trees import Branch, Divergence, Effect, Leaf, Operation, Stalled, Stuck, Tree
+from qlogic.unfold.values import (
+    Closure,
+    Environment,
+    Frame,
+    Given,
+    Opaque,
+    Operand,
+    Tagged,
+    Thunk,
+    Value,
+    as_argument,
+    as_expression,
+    as_thunk,
+    as_tuple,
+    as_value,
+)
 
 # Recursive calls between two operators. Once one run has met the limit, the rest of the claim gets far fewer.
 MOST_CALLS, MOST_CALLS_AGAIN = 250_000, 2_500
 _TOO_LARGE = f"a natural grew past {MOST_BITS} bits"
+# Compiling a block costs about as much as taking its steps this many times.
+_HOT = 100
+_NEVER_COMPILED = ("record", "pick", "diverge")
 
 
 class Machine:
-    def __init__(self, context: Context) -> None:
+    """Code that is entered `hot` times is compiled to a block, and with 0 none is. `recursions` counts the runs that
+    made a recursive call.
+    """
+
+    def __init__(self, context: Context, hot: int = _HOT) -> None:
         self.context = context
+        self._hot = hot
         self.recursions = 0
         self._primitives = Primitives(context, lambda term: self.value(term, {}))
         self._compiler = Compiler(self._primitives.prepare)
-        self._frames: dict[Configuration, Frame] = {}
         self._nodes: dict[Hashable, Tree] = {}
-        self._children: dict[Configuration, Tree] = {}
+        self._calls: dict[Configuration, Tree] = {}
         self._effects: dict[Hashable, Effect] = {}
         self._stalls: dict[Configuration, Stalled] = {}
         self._divergence = Divergence()
 
-    def value(self, term: Value, scope: Mapping[str, Any]) -> Any:
+    def value(self, term: t.Value, scope: Mapping[str, Value]) -> Value:
         names: dict[str, int] = {}
         evaluate = self._primitives.prepare(self._compiler.recipe(term, names))
         try:
@@ -46,11 +67,11 @@ class Machine:
         except TooLargeError:
             raise UndecidedError(_TOO_LARGE) from None
 
-    def suspend(self, term: Node, scope: Mapping[str, Any]) -> Closure:
+    def suspend(self, term: Node, scope: Mapping[str, Value]) -> Closure:
         code, names = self._compiler.computation(term)
-        return self._primitives.closure(code, tuple([scope[name] for name in names]))
+        return self._primitives.closures[code, tuple([scope[name] for name in names])]
 
-    def force(self, thunk: Closure | Opaque, arguments: Sequence[Any] = ()) -> Tree:
+    def force(self, thunk: Thunk, arguments: Sequence[Operand] = ()) -> Tree:
         """The tree of a thunk, given the arguments and tags that bring it to a type `F A`."""
         given: Given = None
         for argument in reversed(arguments):
@@ -59,24 +80,29 @@ class Machine:
             return self._stuck(thunk, given, None)
         return self._run((thunk.code, thunk.environment, given, None))
 
-    def resume(self, frame: Frame | None, result: Any) -> Tree:
+    def resume(self, frame: Frame | None, result: Value) -> Tree:
         if frame is None:
             return self._leaf(result)
         return self._run((frame.code, frame.environment, (result, frame.given), frame.below))
 
     def child(self, node: Operation, which: int | Expr) -> Tree:
         """The child at a position, or under an α^N operator the child of a number."""
-        start = node.start_of(which)
-        return self._children.get(start) or self._children.setdefault(start, self._run(start))
+        child = node.children.get(which)
+        if child is None:
+            child = node.children[which] = self._run(node.start_of(which))
+        return child
 
-    def distances(self, start: Configuration) -> Distances:
-        """The comparisons that are made from a configuration up to the next node."""
-        found: Distances = {}
-        self._primitives.distances = found
+    def called(self) -> set[Tree]:
+        """The nodes so far that some run came to through a recursive call."""
+        return set(self._calls.values())
+
+    def trace(self, start: Configuration) -> Trace:
+        """The comparisons that are made on the way from a configuration to its node."""
+        found = self._primitives.trace = Trace()
         try:
             self._run(start)
         finally:
-            self._primitives.distances = None
+            self._primitives.trace = None
         return found
 
     def arm(self, node: Branch, taken: bool) -> tuple[Tree, bool]:
@@ -90,100 +116,126 @@ class Machine:
         if self._stalls and start in self._stalls:
             return self._stalls[start]
         try:
-            outcome = self._steps(*start)
+            outcome = self._steps(start)
+            if isinstance(outcome, tuple):
+                self.recursions += 1
+                # Many runs come to the same call, as many transitions of a model lead to one state.
+                known = self._calls.get(outcome) if self._primitives.trace is None else None
+                outcome = known or self._calls.setdefault(outcome, self._recurse(outcome))
         except TooLargeError:
             outcome = Stalled(_TOO_LARGE)
-        if isinstance(outcome, Stalled):
+        if type(outcome) is Stalled:
             self._stalls[start] = outcome
         return outcome
 
-    def _steps(self, code: Code, environment: Environment, given: Any, frame: Frame | None) -> Tree:
+    def _recurse(self, call: Configuration) -> Tree:
+        """Runs from one recursive call through any others."""
         primitives = self._primitives
         calls, next_mark, mark = 0, 1, None
         symbolic_at_start = primitives.symbolic_steps
+        # Brent's method: the configuration is compared with one that is saved at doubling intervals.
+        while call != mark:
+            calls += 1
+            if calls == next_mark:
+                next_mark, mark = 2 * calls, call
+            if calls % 128 == 0 and (stall := self._limit(calls, primitives.symbolic_steps - symbolic_at_start)):
+                return stall
+            code, environment, given, frame = call
+            body, select = code.parts[0]
+            outcome = self._steps((body, select(environment), (primitives.closures[code, environment], given), frame))
+            if not isinstance(outcome, tuple):
+                return outcome
+            call = outcome
+        return self._divergence
+
+    def _steps(self, here: Configuration) -> Tree | Configuration:
+        """Runs as far as a node, or else a `fix`."""
+        compiling = self._primitives.trace is None
         while True:
+            code, environment, given, frame = here
+            block = code.block
+            if block is not None and compiling and (further := block(environment, given, frame)):
+                here = further
+                continue
             instruction = code.instruction
-            if instruction == "function":
-                environment, given = (given[0], *environment), given[1]
-            elif instruction == "apply":
-                given = (code.evaluate(environment), given)
-            elif instruction == "match sum":
-                subject = code.evaluate(environment)
-                if type(subject) is not Expr:
-                    tag, payload = subject
-                elif subject.operation == "constant":
-                    tag, payload = "true" if subject.data else "false", ()
-                else:
-                    return self._branch(
-                        subject, (code, environment, given, frame), ((), *environment), ((), *environment)
-                    )
-                code, select = code.parts[code.data.index(tag)]
-                environment = select((payload, *environment))
-                continue
-            elif instruction == "force":
-                thunk = code.evaluate(environment)
-                if type(thunk) is Opaque:
-                    return self._stuck(thunk, given, frame)
-                code, environment = thunk.code, thunk.environment
-                continue
-            elif instruction == "fix":
-                # Brent's method: the configuration is compared with one that is saved at doubling intervals.
-                here = (code, environment, given, frame)
-                if here == mark:
-                    return self._divergence
-                calls += 1
-                self.recursions += 1
-                if calls == next_mark:
-                    next_mark, mark = 2 * calls, here
-                if calls % 128 == 0 and (stall := self._limit(calls, primitives.symbolic_steps - symbolic_at_start)):
-                    return stall
-                itself = primitives.closure(code, environment)
-                code, select = code.parts[0]
-                if code.instruction != "function":
-                    environment, given = select(environment), (itself, given)
-                    continue
-                environment = (itself, *select(environment))
-            elif instruction == "return":
+            if instruction == "fix":
+                return here
+            if instruction == "perform":
+                return self._nodes.get(here) or self._operation(here)
+            if instruction == "return":
                 result = code.evaluate(environment)
                 if frame is None:
                     return self._leaf(result)
-                code, environment, given, frame = frame.code, frame.environment, (result, frame.given), frame.below
+                here = (frame.code, frame.environment, (result, frame.given), frame.below)
                 continue
+            code.entries += 1
+            if code.entries == self._hot and instruction not in _NEVER_COMPILED:
+                from qlogic.unfold.blocks import compile_block
+
+                code.block = compile_block(code, len(environment), self._primitives)
+            outcome = self._interpret(code, environment, given, frame)
+            if not isinstance(outcome, tuple):
+                return outcome
+            here = outcome
+
+    def _interpret(
+        self, code: Code, environment: Environment, given: Given, frame: Frame | None
+    ) -> Tree | Configuration:
+        """Takes single steps, until a thunk is forced or the instruction is one for `_steps`."""
+        primitives = self._primitives
+        while True:
+            instruction, part = code.instruction, 0
+            if instruction == "function" and given is not None:
+                environment, given = (as_argument(given[0]), *environment), given[1]
+            elif instruction == "apply":
+                given = (code.evaluate(environment), given)
+            elif instruction in ("return", "perform", "fix"):
+                return code, environment, given, frame
+            elif instruction == "force":
+                thunk = as_thunk(code.evaluate(environment))
+                if isinstance(thunk, Opaque):
+                    return self._stuck(thunk, given, frame)
+                return thunk.code, thunk.environment, given, frame
+            elif instruction == "match sum":
+                subject = code.evaluate(environment)
+                if isinstance(subject, Tagged):
+                    part, environment = code.data.index(subject.tag), (subject.payload, *environment)
+                elif (test := as_expression(self.context, subject)).operation == "constant":
+                    part, environment = code.data.index("true" if test.data else "false"), ((), *environment)
+                else:
+                    return self._branch(test, (code, environment, given, frame), ((), *environment), ((), *environment))
             elif instruction == "to":
                 rest, select = code.parts[1]
-                waiting = (rest, select(environment), given, frame)
-                given, frame = None, self._frames.get(waiting) or self._frames.setdefault(waiting, Frame(*waiting))
-            elif instruction == "perform":
-                return self._operation((code, environment, given, frame))
+                given, frame = None, primitives.frames[rest, select(environment), given, frame]
             elif instruction == "match nat":
                 subject = code.evaluate(environment)
-                if type(subject) is not int:
-                    return self._split_natural(subject, (code, environment, given, frame))
+                if primitives.trace is not None:
+                    primitives.trace.note(code, "==", subject, 0)
+                if not isinstance(subject, int):
+                    return self._split_natural(as_expression(self.context, subject), (code, environment, given, frame))
                 if subject:
-                    if primitives.distances is not None:
-                        primitives.distances[code] = subject
-                    code, select = code.parts[1]
-                    environment = select((subject - 1, *environment))
-                    continue
-            elif instruction == "record":
-                code, select = code.parts[code.data.index(given[0])]
-                environment, given = select(environment), given[1]
-                continue
+                    part, environment = 1, (subject - 1, *environment)
+            elif instruction == "record" and given is not None:
+                part, given = code.data.index(given[0]), given[1]
             elif instruction == "project":
                 given = (code.data, given)
             elif instruction == "diverge":
                 return self._divergence
             else:
                 environment = (*self._bound_by(code, environment), *environment)
-            code, select = code.parts[0]
+            code, select = code.parts[part]
             environment = select(environment)
 
-    def _bound_by(self, code: Code, environment: Environment) -> tuple[Any, ...]:
-        if code.instruction == "pick":
-            symbol, used = code.data
-            return (self.context.apply(symbol, [as_expression(self.context, environment[each]) for each in used]),)
-        value = code.evaluate(environment)
-        return value if code.instruction == "match pair" else (value,)
+    def _bound_by(self, code: Code, environment: Environment) -> tuple[Value, ...]:
+        match code.instruction:
+            case "pick":
+                symbol, used = code.data
+                return (self.context.apply(symbol, [as_expression(self.context, environment[each]) for each in used]),)
+            case "match pair":
+                return as_tuple(code.evaluate(environment))
+            case "let":
+                return (code.evaluate(environment),)
+        raise TypeError("a computation is run without all its arguments")
 
     def _limit(self, calls: int, symbolic_steps: int) -> Stalled | None:
         self.context.deadline.check()
@@ -191,7 +243,7 @@ class Machine:
             return None
         return Stalled(f"a program made {calls} recursive calls without an effect or a result")
 
-    def _leaf(self, value: Any) -> Tree:
+    def _leaf(self, value: Value) -> Tree:
         return self._nodes.get((value,)) or self._nodes.setdefault((value,), Leaf(value))
 
     def _stuck(self, head: Opaque, given: Given, frame: Frame | None) -> Tree:
@@ -213,16 +265,17 @@ class Machine:
         return self._nodes[here]
 
     def _operation(self, here: Configuration) -> Tree:
-        node = self._nodes.get(here)
-        if node is None:
-            code, environment = here[:2]
+        code, environment, _, _ = here
+        key: Hashable = code
+        value = None
+        if code.recipe is not None or code.data[2]:
             value = None if code.recipe is None else code.evaluate(environment)
             key = (code, value, *map(environment.__getitem__, code.data[2]))
-            effect = self._effects.get(key) or self._effects.setdefault(key, self._effect(code, environment, value))
-            node = self._nodes[here] = Operation(effect, here)
+        effect = self._effects.get(key) or self._effects.setdefault(key, self._effect(code, environment, value))
+        node = self._nodes[here] = Operation(effect, here)
         return node
 
-    def _effect(self, code: Code, environment: Environment, value: int | Expr | None) -> Effect:
+    def _effect(self, code: Code, environment: Environment, value: Value | None) -> Effect:
         context = self.context
         operator, quantities, used = code.data
         scope = {str(position): as_expression(context, environment[position]) for position in used}

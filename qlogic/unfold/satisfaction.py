@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from qlogic.core import formulas as f
 from qlogic.core.diagnostics import Span
@@ -16,23 +16,38 @@ from qlogic.unfold.quantifiers import Quantifiers
 from qlogic.unfold.quantities import Reader, TableClosure
 from qlogic.unfold.states import Locations, State
 from qlogic.unfold.unfolding import Unfolding
-from qlogic.unfold.values import Closure, Opaque, Tagged, as_expression
+from qlogic.unfold.values import Operand, Tagged, Thunk, Value, as_expression, as_thunk, as_tuple
 
-Scope = Mapping[str, Any]
+Scope = Mapping[str, Value]
 
 
 class Program(NamedTuple):
     """A computation, with the arguments and tags that it has been given so far."""
 
-    thunk: Closure | Opaque
-    given: tuple[Any, ...] = ()
+    thunk: Thunk
+    given: tuple[Operand, ...] = ()
 
-    def giving(self, argument: Any) -> Program:
+    def giving(self, argument: Operand) -> Program:
         return Program(self.thunk, (*self.given, argument))
 
 
+Subject: TypeAlias = Value | Program
+
+
+def _value(subject: Subject) -> Value:
+    if isinstance(subject, Program):
+        raise TypeError("a formula about values is read on a computation")
+    return subject
+
+
+def _program(subject: Subject) -> Program:
+    if not isinstance(subject, Program):
+        raise TypeError("a formula about computations is read on a value")
+    return subject
+
+
 class Satisfaction:
-    """A subject is a machine value or a `Program`. A scope holds the machine value of each variable."""
+    """A scope holds the machine value of each variable."""
 
     def __init__(self, unfolding: Unfolding, space: Space, locations: Locations) -> None:
         self._unfolding = unfolding
@@ -52,24 +67,25 @@ class Satisfaction:
     def _member(self, domain: Domain, what: str, span: Span | None, value: Expr) -> Expr:
         return self._reader.within(domain, value, what, span, self._context.true)
 
-    def degree(self, subject: Any, formula: f.Formula, scope: Scope, state: State) -> Expr:
+    def degree(self, subject: Subject, formula: f.Formula, scope: Scope, state: State) -> Expr:
         context, scale = self._context, self._scale
         match formula:
             case f.Equals(number, span):
                 wanted = self._member(Basic.NAT, "the number", span, self.quantity(number, scope, state))
-                return context.degree(scale, context.equal(as_expression(context, subject), wanted))
+                return context.degree(scale, context.equal(as_expression(context, _value(subject)), wanted))
             case f.Graded(body, span):
-                value = self.quantity(body.body, {**scope, body.names[0]: subject}, state)
+                value = self.quantity(body.body, {**scope, body.names[0]: _value(subject)}, state)
                 return self._member(scale, "the degree", span, value)
             case f.Const(degree, span):
                 return self._member(scale, "the degree", span, self.quantity(degree, scope, state))
             case f.Forced(body):
-                return self.degree(Program(subject), body, scope, state)
+                return self.degree(Program(as_thunk(_value(subject))), body, scope, state)
             case f.Tagged(tag, body) if isinstance(subject, Tagged):
                 matches = subject.tag == tag
                 return self.degree(subject.payload, body, scope, state) if matches else context.constant(scale.bottom)
             case f.Tagged(tag, body):
-                test = subject if tag == "true" else context.negate(subject) if tag == "false" else context.false
+                truth = as_expression(context, _value(subject))
+                test = truth if tag == "true" else context.negate(truth) if tag == "false" else context.false
                 bottom = context.constant(scale.bottom)
                 return (
                     bottom
@@ -77,17 +93,18 @@ class Satisfaction:
                     else context.choose(test, self.degree((), body, scope, state), bottom)
                 )
             case f.Component(position, body):
-                return self.degree(subject[position], body, scope, state)
+                return self.degree(as_tuple(_value(subject))[position], body, scope, state)
             case f.Applied(argument, body):
-                return self.degree(subject.giving(self._unfolding.machine.value(argument, scope)), body, scope, state)
+                given = self._unfolding.machine.value(argument, scope)
+                return self.degree(_program(subject).giving(given), body, scope, state)
             case f.Projected(tag, body):
-                return self.degree(subject.giving(tag), body, scope, state)
+                return self.degree(_program(subject).giving(tag), body, scope, state)
             case f.Junction(join, parts):
                 return context.junction(scale, join, [self.degree(subject, part, scope, state) for part in parts])
             case f.Negated(body):
                 return context.complement(scale, self.degree(subject, body, scope, state))
             case f.Modal():
-                return self._modal(subject, formula, scope, state)
+                return self._modal(_program(subject), formula, scope, state)
             case f.Quantified():
                 return self._quantified(subject, formula, scope, state)
             case f.Step():
@@ -114,7 +131,7 @@ class Satisfaction:
         finally:
             del self._unfolding.bound[len(self._unfolding.bound) - len(variables) :]
 
-    def _quantified(self, subject: Any, formula: f.Quantified, scope: Scope, state: State) -> Expr:
+    def _quantified(self, subject: Subject, formula: f.Quantified, scope: Scope, state: State) -> Expr:
         """Directly nested joins are one join over all their variables, and so for meets."""
         variables, inner = [], dict(scope)
         body: f.Formula = formula
@@ -124,7 +141,7 @@ class Satisfaction:
         degree = self._within_quantifier(variables, lambda: self.degree(subject, body, inner, state))
         return self.quantifiers.junction(self._scale, formula.join, variables, degree)
 
-    def _step(self, subject: Any, formula: f.Step, scope: Scope) -> Expr:
+    def _step(self, subject: Subject, formula: f.Step, scope: Scope) -> Expr:
         state, variables = self._locations.arbitrary()
         degree = self._within_quantifier(variables, lambda: self.degree(subject, formula.body, scope, state))
         needed = self._member(
@@ -133,7 +150,7 @@ class Satisfaction:
         met = self._context.below(self._scale, needed, degree)
         return self._context.degree(self._scale, self.quantifiers.everywhere(variables, met) if variables else met)
 
-    def _weighted(self, subject: Any, formula: f.Weighted, scope: Scope) -> Expr:
+    def _weighted(self, subject: Subject, formula: f.Weighted, scope: Scope) -> Expr:
         context = self._context
         total = context.zero
         for weight, writes in formula.states:

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from qlogic.core.modalities import Operator
 from qlogic.core.types import FunctionType, ProducerType, ProductType, ValueType
 from qlogic.smt.expressions import Expr
-from qlogic.unfold.code import Code, Environment
+from qlogic.unfold.code import Configuration
 from qlogic.unfold.quantities import Fault
-from qlogic.unfold.values import Frame, Given, Opaque, as_value
-
-Configuration: TypeAlias = tuple[Code, Environment, Given, Frame | None]
+from qlogic.unfold.values import Frame, Given, Opaque, Operand, Value, as_value
 
 
 class Leaf:
     __slots__ = ("value",)
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: Value) -> None:
         self.value = value
 
 
@@ -49,11 +47,14 @@ class Effect:
 
 
 class Operation:
-    __slots__ = ("configuration", "effect")
+    """`children` holds those that the machine has run."""
+
+    __slots__ = ("children", "configuration", "effect")
 
     def __init__(self, effect: Effect, configuration: Configuration) -> None:
         self.effect = effect
         self.configuration = configuration
+        self.children: dict[int | Expr, Tree] = {}
 
     def start_of(self, which: int | Expr) -> Configuration:
         code, environment, given, frame = self.configuration
@@ -87,7 +88,7 @@ class Stuck:
     def __init__(self, head: Opaque, given: Given, frame: Frame | None) -> None:
         self.head = head
         self.frame = frame
-        self.given: tuple[Any, ...] = ()
+        self.given: tuple[Operand, ...] = ()
         # The type of each thing given, or None for a tag.
         self.types: tuple[ValueType | None, ...] = ()
         type_ = head.type
@@ -96,7 +97,7 @@ class Stuck:
             self.given += (first,)
             self.types += (type_.argument if isinstance(type_, FunctionType) else None,)
             if isinstance(type_, FunctionType | ProductType):
-                type_ = type_.result if isinstance(type_, FunctionType) else dict(type_.fields)[first]
+                type_ = type_.result if isinstance(type_, FunctionType) else dict(type_.fields)[str(first)]
         if not isinstance(type_, ProducerType):
             raise TypeError("a computation is run without all its arguments")
         self.result = type_.result
