@@ -45,6 +45,10 @@ class EndlessError(UndecidedError):
     """The graph was not explored as far as it was meant to be."""
 
 
+class TooManyVerticesError(EndlessError):
+    """The graph is larger than its `Reach` allows."""
+
+
 class SeemsEndlessError(EndlessError):
     """Something kept growing, but it may yet stop. Once the other methods have failed, explore again with patience."""
 
@@ -112,7 +116,9 @@ class Graph:
                 if vertex.number % 64 == 0:
                     self._deadline.check()
                     if len(self.vertices) > self._reach.vertices:
-                        raise EndlessError(f"the programs have more than {self._reach.vertices:,} configurations")
+                        raise TooManyVerticesError(
+                            f"the programs have more than {self._reach.vertices:,} configurations"
+                        )
                     if limit is None and may_be_infinite and len(self.vertices) >= next_review:
                         next_review = next(reviews)
 

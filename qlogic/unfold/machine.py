@@ -173,6 +173,7 @@ class Machine:
                 from qlogic.unfold.blocks import compile_block
 
                 code.block = compile_block(code, len(environment), self._primitives)
+                continue
             outcome = self._interpret(code, environment, given, frame)
             if not isinstance(outcome, tuple):
                 return outcome

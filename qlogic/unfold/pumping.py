@@ -101,7 +101,7 @@ def _recede(rounds: Sequence[_Round]) -> bool:
     if len(before.sizes) != len(last.sizes) or any(a > b for a, b in zip(before.sizes, last.sizes, strict=True)):
         return False
     for place, gap in before.gaps.items():
-        moves = [later.gaps[place] - earlier.gaps[place] for earlier, later in pairwise(rounds)]
-        if moves[-1] * gap < 0 or abs(moves[-1]) < abs(moves[0]):
+        moves: list[Rational] = [later.gaps[place] - earlier.gaps[place] for earlier, later in pairwise(rounds)]
+        if moves[-1] * gap < 0 or moves[-1] ** 2 < moves[0] ** 2:
             return False
     return True

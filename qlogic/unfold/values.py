@@ -101,7 +101,7 @@ def as_value(expression: Expr) -> int | Expr:
 
 def split(context: Context, value: Holding) -> tuple[tuple[Hashable, ...], list[Expr]]:
     """A value, frame or tuple of them as its outline and its scalars. Together they determine it."""
-    outline: list[Hashable] = []
+    outline: list[object] = []
     scalars: list[Expr] = []
     seen: dict[Closure | Frame, int] = {}
     pending = [value]
