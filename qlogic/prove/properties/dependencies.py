@@ -11,9 +11,9 @@ from qlogic.prove.properties.folds import Folder, Unknowns
 from qlogic.prove.properties.monotonicity import moves, preserves_suprema
 from qlogic.prove.properties.trends import RISING
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Expr
+from qlogic.smt.expressions import Expr, unknowns
 from qlogic.smt.solver import Solver
-from qlogic.unfold.quantities import Argument, Request
+from qlogic.unfold.quantities import Argument, Request, TableClosure
 from qlogic.unfold.states import State
 
 # Past this many members, a call stands for its whole family.
@@ -21,10 +21,10 @@ _MOST_MEMBERS = 16
 
 
 class Member(NamedTuple):
-    """The members of a family that have these constant arguments. None stands for any argument."""
+    """The members of a family that have these arguments. None stands for any argument."""
 
     modality: Modality
-    fixed: tuple[Expr | None, ...]
+    fixed: tuple[Argument | None, ...]
 
     @staticmethod
     def family(modality: Modality) -> Member:
@@ -32,7 +32,7 @@ class Member(NamedTuple):
 
     def arguments(self, folder: Folder) -> tuple[Argument, ...]:
         free = folder.any_arguments(self.modality)
-        return tuple([constant or argument for constant, argument in zip(self.fixed, free, strict=True)])
+        return tuple([fixed or argument for fixed, argument in zip(self.fixed, free, strict=True)])
 
 
 class Piece(NamedTuple):
@@ -52,30 +52,30 @@ class Piece(NamedTuple):
 def rule_piece(context: Context, member: Member, operator: Operator) -> Piece:
     folder = Folder(context)
     head = folder.any_head(operator)
-    return _piece(folder, member, lambda unknowns, request: folder.node(head, unknowns)(request))
+    return piece_of(folder, member, lambda children, request: folder.node(head, children)(request))
 
 
-def _whole_piece(context: Context, modality: Modality) -> Piece:
+def whole_piece(context: Context, member: Member) -> Piece:
     folder = Folder(context)
-    return _piece(
+    return piece_of(
         folder,
-        Member.family(modality),
-        lambda unknowns, request: folder.value(modality, request.arguments, unknowns.value, request.state),
+        member,
+        lambda tree, request: folder.value(member.modality, request.arguments, tree.value, request.state),
     )
 
 
-def _piece(folder: Folder, member: Member, read: Callable[[Unknowns, Request], Expr]) -> Piece:
+def piece_of(folder: Folder, member: Member, read: Callable[[Unknowns, Request], Expr]) -> Piece:
     arguments = member.arguments(folder)
 
     def build(state: State) -> Piece:
-        unknowns = Unknowns(folder.context)
-        value = read(unknowns, Request(member.modality, arguments, None, state))
-        return Piece(value, member.modality.result.scale, dict(unknowns.calls))
+        unknown = Unknowns(folder.context)
+        value = read(unknown, Request(member.modality, arguments, None, state))
+        return Piece(value, member.modality.result.scale, dict(unknown.calls))
 
     return folder.at_any_state(build)
 
 
-def _leaf_piece(context: Context, member: Member) -> Piece:
+def leaf_piece(context: Context, member: Member) -> Piece:
     folder, modality = Folder(context), member.modality
     arguments, truth = member.arguments(folder), folder.any_truth(modality.leaves)
 
@@ -91,12 +91,25 @@ def _leaf_piece(context: Context, member: Member) -> Piece:
     return folder.at_any_state(build)
 
 
+def _is_made_of(argument: Argument, others: Collection[Argument]) -> bool:
+    if isinstance(argument, TableClosure):
+        return all(_is_made_of(each, others) for _, each in argument.captured)
+    return all(each in others for each in (unknowns([argument]) if isinstance(argument, Expr) else [argument]))
+
+
 class Dependencies:
-    """`whole` is the modality in terms of those given by rules. Each call in a piece is to one of the `rules`' keys."""
+    """`whole` is the modality in terms of those given by rules. Each call in a piece is to one of the `rules`' keys.
+
+    `root` is any one member of the family. A call that passes on one of its arguments keeps that argument.
+    """
 
     def __init__(self, context: Context, modality: Modality, operators: Collection[Operator]) -> None:
         self.modality, self.operators = modality, operators
-        self.whole = _whole_piece(context, modality)
+        arguments = Folder(context).any_arguments(modality)
+        self.root = Member(modality, arguments)
+        self.whole = whole_piece(context, self.root)
+        passed = [each for request in self.whole.reads.values() if request for each in request.arguments]
+        self._kept = {*arguments, *(each for each in passed if _is_made_of(each, arguments))}
         self.rules: dict[Member, list[Piece]] = {}
         self.leaves: dict[Member, Piece] = {}
         self.callees: dict[Expr, Member] = {}
@@ -109,11 +122,14 @@ class Dependencies:
                 member = self.callees[node] = self._member(request)
                 if member not in self.rules:
                     self.rules[member] = [rule_piece(context, member, operator) for operator in operators]
-                    self.leaves[member] = _leaf_piece(context, member)
+                    self.leaves[member] = leaf_piece(context, member)
                     pieces += self.rules[member]
 
     def _member(self, request: Request) -> Member:
-        fixed = [each if isinstance(each, Expr) and each.is_constant else None for each in request.arguments]
+        fixed = [
+            each if each in self._kept or (isinstance(each, Expr) and each.is_constant) else None
+            for each in request.arguments
+        ]
         member = Member(request.modality, tuple(fixed))
         return member if member in self.rules or len(self.rules) < _MOST_MEMBERS else Member.family(request.modality)
 

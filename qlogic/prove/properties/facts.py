@@ -11,9 +11,11 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
 from qlogic.core.options import Deadline
 from qlogic.core.verdicts import Query
+from qlogic.prove.properties.continuous_fold import is_sequential
 from qlogic.prove.properties.dependencies import Dependencies, Member, rule_piece
-from qlogic.prove.properties.induction import is_continuous, is_monotone, is_sequential
+from qlogic.prove.properties.monotone_rules import is_continuous
 from qlogic.prove.properties.monotonicity import preserves_suprema
+from qlogic.prove.properties.polarities import is_monotone
 from qlogic.prove.properties.split_paths import splits
 from qlogic.smt.context import Context
 from qlogic.smt.solver import Solver

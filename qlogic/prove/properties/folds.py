@@ -11,6 +11,7 @@ from qlogic.core.spaces import Scale, Space
 from qlogic.core.types import Basic, Sort
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, Symbol, unknowns
+from qlogic.smt.rewriting import replace
 from qlogic.unfold.quantities import (
     Argument,
     Reader,
@@ -48,14 +49,30 @@ def rule_scope(modality: Modality, arguments: tuple[Argument, ...], head: Head) 
 
 
 class OpenLocations(Locations):
-    """Notes in `missing` the locations that it was asked about and does not have."""
+    """Notes in `missing` the locations that it was asked about and does not have.
 
-    def __init__(self, context: Context, locations: Iterable[Expr]) -> None:
+    `contents` keeps a variable for each location from one pass to the next, so that a location which is computed
+    from the state is the same expression in each.
+    """
+
+    def __init__(self, context: Context, locations: Iterable[Expr], contents: dict[Expr, Expr]) -> None:
         super().__init__(context, locations)
         self.missing: list[Expr] = []
+        self.contents = contents
+
+    def start(self) -> State:
+        """A state that stands for all states."""
+        state, variables = self.arbitrary()
+        kept = {variable: self._content(location) for variable, location in zip(variables, self.all, strict=True)}
+        return tuple([replace(self._context, content, kept) for content in state])
+
+    def _content(self, location: Expr) -> Expr:
+        if location not in self.contents:
+            self.contents[location] = self._context.variable("state", Basic.NAT)
+        return self.contents[location]
 
     def read(self, state: State, location: Expr) -> Expr:
-        return self._context.variable("unread", Basic.NAT) if self._lacks(location) else super().read(state, location)
+        return self._content(location) if self._lacks(location) else super().read(state, location)
 
     def write(self, state: State, location: Expr, content: Expr) -> State:
         return state if self._lacks(location) else super().write(state, location, content)
@@ -75,15 +92,16 @@ class Folder:
 
     def __init__(self, context: Context) -> None:
         self.context = context
-        self.locations = OpenLocations(context, ())
+        self.locations = OpenLocations(context, (), {})
 
     def at_any_state(self, build: Callable[[State], Built]) -> Built:
         """Call `build` on a state that stands for all states, until that has each location that `build` names."""
         for _ in range(_MOST_PASSES):
-            built = build(self.locations.arbitrary()[0])
+            built = build(self.locations.start())
             if not self.locations.missing:
                 return built
-            self.locations = OpenLocations(self.context, (*self.locations.all, *self.locations.missing))
+            old = self.locations
+            self.locations = OpenLocations(self.context, (*old.all, *old.missing), old.contents)
         raise UndecidedError("the rules compute ever new locations")
 
     def any_arguments(self, modality: Modality) -> tuple[Argument, ...]:
@@ -133,10 +151,13 @@ class Folder:
 
 
 class Unknowns:
-    """Trees of which nothing is known, one for each child. `calls` holds what has been asked of them."""
+    """Trees of which nothing is known, one for each child. `calls` holds what has been asked of them.
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
+    Their values lie in `scale`, which by default is that of the modality that reads them.
+    """
+
+    def __init__(self, context: Context, scale: Scale | None = None) -> None:
+        self._context, self._scale = context, scale
         self._symbols: dict[Hashable, Symbol] = {}
         self.calls: dict[Expr, Request] = {}
 
@@ -146,15 +167,15 @@ class Unknowns:
     def value(self, request: Request) -> Expr:
         modality, arguments, child, state = request
         operands = [child] if isinstance(child, Expr) else []
-        key = (modality, None if isinstance(child, Expr) else child, _outline(arguments, operands))
+        key = (modality, None if isinstance(child, Expr) else child, outline(arguments, operands))
         if key not in self._symbols:
-            self._symbols[key] = Symbol("child", modality.result.scale)
+            self._symbols[key] = Symbol("child", self._scale or modality.result.scale)
         node = self._context.apply(self._symbols[key], [*operands, *state] if modality.result.stateful else operands)
         self.calls[node] = request
         return node
 
 
-def _outline(arguments: Sequence[Argument], operands: list[Expr]) -> Hashable:
+def outline(arguments: Sequence[Argument], operands: list[Expr]) -> Hashable:
     """What is left of some arguments once their expressions are moved to `operands`."""
     parts: list[Hashable] = []
     for argument in arguments:
@@ -162,7 +183,7 @@ def _outline(arguments: Sequence[Argument], operands: list[Expr]) -> Hashable:
             operands.append(argument)
             parts.append(None)
         elif isinstance(argument, TableClosure):
-            parts.append((id(argument.table), _outline([each for _, each in argument.captured], operands)))
+            parts.append((id(argument.table), outline([each for _, each in argument.captured], operands)))
         else:
             parts.append(argument.symbol)
     return tuple(parts)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.spaces import Scale
+from qlogic.prove.properties.guarded_weights import with_signed_weights
 from qlogic.prove.properties.trends import RISING, Trend, trend_of
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, Symbol, subexpressions
@@ -40,13 +41,29 @@ class Perturbation:
         return self._context.junction(symbol.domain, trend.rises, (node, twin)) if trend.rises or trend.falls else twin
 
 
-def moves(solver: Solver, value: Expr, scale: Scale, moving: Mapping[Expr, Trend], upwards: bool = True) -> bool:
-    """Whether the value was shown never to get less true (or, if not `upwards`, never truer)."""
-    trend = trend_of(value, scale, moving)
-    if trend.rises if upwards else trend.falls:
+def moves(
+    solver: Solver,
+    value: Expr,
+    scale: Scale,
+    moving: Mapping[Expr, Trend],
+    upwards: bool = True,
+    known: Callable[[Expr], Expr] | None = None,
+) -> bool:
+    """Whether the value was shown never to get less true (or, if not `upwards`, never truer).
+
+    `known` gives what may be assumed of the unknowns in a condition, as they are before they move.
+    """
+    if any(trend.rises if upwards else trend.falls for trend in _trends(solver, value, scale, moving)):
         return True
-    pair = (value, Perturbation(solver.context).after(value, moving))
-    return solver.valid(solver.context.below(scale, *(pair if upwards else pair[::-1])))
+    context = solver.context
+    pair = (value, Perturbation(context).after(value, moving))
+    goal = context.below(scale, *(pair if upwards else pair[::-1]))
+    return solver.valid(goal if known is None else context.implies(known(goal), goal))
+
+
+def _trends(solver: Solver, value: Expr, scale: Scale, moving: Mapping[Expr, Trend]) -> Iterator[Trend]:
+    yield trend_of(value, scale, moving)
+    yield trend_of(with_signed_weights(solver, value, moving), scale, moving)
 
 
 def preserves_suprema(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> bool:
@@ -64,7 +81,8 @@ def jump(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> 
     point as its supremum passes every point well below it, so a monotone value with no jump preserves suprema.
     A chain of Booleans reaches its supremum, and a value reads finitely many calls, so Booleans alone make no jump.
     """
-    if all(call.kind == "bool" for call in calls) or trend_of(value, scale, dict.fromkeys(calls, RISING)).converges:
+    trends = _trends(solver, value, scale, dict.fromkeys(calls, RISING))
+    if all(call.kind == "bool" for call in calls) or any(trend.converges for trend in trends):
         return None
     context = solver.context
     reading = set(calls)
