@@ -13,6 +13,7 @@ from qlogic.core.options import Options, Plan, Settings
 from qlogic.explain.results import Problem, Report
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines
+from qlogic.report.wording import how, note, only_bounded, printable
 from qlogic.run.launching import preload
 from qlogic.run.messages import Source
 from qlogic.run.runs import Run
@@ -47,8 +48,8 @@ class LawFile(pytest.File):
 
     def _timeout(self) -> float:
         try:
-            seconds = float(self.config.getini("qlogic_timeout") or Options().timeout)
-        except ValueError:
+            seconds = float(given) if (given := self.config.getini("qlogic_timeout")) != "" else Options().timeout
+        except (TypeError, ValueError):
             seconds = math.nan
         if not 0 < seconds < math.inf:
             raise self.CollectError("qlogic_timeout must be a number of seconds above 0")
@@ -68,6 +69,8 @@ class LawItem(pytest.Item):
             pytest.fail(_explained(list(report.errors)) or "this law is no longer in its file", pytrace=False)
         if result.outcome != "pass":
             pytest.fail(as_text(result), pytrace=False)
+        if note(result) or only_bounded(result):
+            self.user_properties.append(("qlogic", printable(f"{result.verdict}, {result.reason or how(result)}")))
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, self._line - 1, self.name

@@ -31,9 +31,12 @@ class _Column:
     def cell(self, law: Law) -> Law | None:
         if id(law) not in self._cells:
             self._cells[id(law)] = None
-            if self._fits(law):
+            own = law.theory is not None and law.theory.name == self._theory.name
+            if isinstance(law.claim, Comparison | Degree) and (own or self._fits(law)):
                 lemmas = tuple(filter(None, map(self.cell, law.lemmas)))
-                self._cells[id(law)] = replace(law, kind="law", theory=self._theory, lemmas=lemmas)
+                self._cells[id(law)] = replace(
+                    law, kind="law", theory=law.theory if own else self._theory, lemmas=lemmas
+                )
         return self._cells[id(law)]
 
     def _fits(self, law: Law) -> bool:

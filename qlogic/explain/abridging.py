@@ -30,9 +30,11 @@ def fold(tree: Tree, nodes: int) -> Tree:
     return _rebuild(tree, opened, marked)
 
 
-def _find_marked(tree: Tree, marked: set[int]) -> bool:
-    below = [_find_marked(child, marked) for child in tree.children]
-    if tree.mark is not None or any(below):
+def _find_marked(tree: Tree, marked: set[int], within: bool = False) -> bool:
+    """The opened thunks of a marked leaf count as marked."""
+    within = within or (tree.mark is not None and tree.shape == "leaf")
+    below = [_find_marked(child, marked, within) for child in tree.children]
+    if tree.mark is not None or within or any(below):
         marked.add(id(tree))
     return id(tree) in marked
 

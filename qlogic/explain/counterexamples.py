@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TypeAlias
 
 from qlogic.core.claims import Comparison, Degree, Law
 from qlogic.core.nodes import Node, descendants
 from qlogic.core.quantities import Constant
 from qlogic.core.sketches import Operation, Sketch, State, Truth
+from qlogic.core.spaces import Range
 from qlogic.core.terms import Term
 from qlogic.core.types import Label, Sort, Type
 from qlogic.core.verdicts import Refutation
 from qlogic.explain.abridging import fold
-from qlogic.explain.drawing import amount, as_text, difference_marks, draw
-from qlogic.explain.property_trees import property_sketches
-from qlogic.explain.refuting_trees import sketches
+from qlogic.explain.degrees import Degrees, amount
+from qlogic.explain.drawing import as_text, difference_marks, draw_picture
+from qlogic.explain.limits import limit_sentences
+from qlogic.explain.paths import path_read
+from qlogic.explain.pictures import Picture, all_degrees, all_pictures
+from qlogic.explain.property_programs import as_programs
+from qlogic.explain.property_trees import property_pictures
+from qlogic.explain.refuting_trees import program_pictures
 from qlogic.explain.results import Counterexample, Tree
 from qlogic.explain.sentences import explanation
 from qlogic.reference.properties.replay import PropertyRefutation
@@ -23,6 +30,8 @@ from qlogic.syntax.printing import show_closed, show_formula, show_quantity
 
 # The most that any report shows of one tree. It also keeps a result shallow enough to send.
 _MOST_NODES = 48
+
+_Captioned: TypeAlias = list[tuple[str, Picture]]
 
 
 def counterexample_of(law: Law, refutation: Refutation) -> Counterexample:
@@ -34,39 +43,45 @@ def counterexample_of(law: Law, refutation: Refutation) -> Counterexample:
 
 def _of_programs(law: Law, refutation: ProgramRefutation) -> Counterexample:
     assert law.theory is not None and isinstance(law.claim, Comparison | Degree)
-    witness, drawn = refutation.witness, sketches(refutation)
+    witness, drawn = refutation.witness, program_pictures(refutation)
     ranges = {binder.name: binder.range for binder in law.binders}
     captions = ("left", "right") if isinstance(law.claim, Comparison) else ("program",)
+    pictures, scale = list(zip(captions, drawn, strict=False)), law.theory.space.scale
+    degrees = _degrees(pictures, refutation.left, refutation.right)
     mentioned = _labels_in([witness.formula, *(value for _, value in witness.bindings)])
     return Counterexample(
         amount(refutation.left),
         amount(refutation.right),
         _contents(witness.state),
-        explanation(law.claim, refutation, drawn, law.theory.space.scale),
-        _drawings(list(zip(captions, drawn, strict=False)), witness.state),
+        _with_limits(explanation(law.claim, refutation, drawn, scale, degrees), pictures, degrees),
+        _drawings(pictures, witness.state, degrees),
         _fresh(law, [*mentioned, *dict(witness.state)]),
         law.theory.space.stateful,
         bindings={name: _binding(value, ranges[name]) for name, value in witness.bindings},
         formula=show_formula(witness.formula, law.theory.space),
+        idle=getattr(refutation, "idle", ()),
+        path=path_read(drawn, scale.bottom),
     )
 
 
 def _of_property(law: Law, refutation: PropertyRefutation) -> Counterexample:
     mentioned = _labels_in(value for _, value in refutation.parameters)
-    trees = property_sketches(refutation)
-    drawn = [label for _, sketch in trees for label in _labels_drawn(sketch)]
+    pictures = property_pictures(refutation)
+    degrees = _degrees(pictures, refutation.left, refutation.right)
+    drawn = [label for _, picture in pictures for label in _labels_drawn(picture.sketch)]
     return Counterexample(
         amount(refutation.left),
         amount(refutation.right),
         _contents(refutation.state),
-        refutation.explanation,
-        _drawings(trees, refutation.state),
+        _with_limits(refutation.explanation, pictures, degrees),
+        _drawings(pictures, refutation.state, degrees),
         _fresh(law, [*mentioned, *drawn, *dict(refutation.state)]),
         refutation.modality.result.stateful,
         property=refutation.property,
         modality=refutation.modality.name,
         parameters={name: show_quantity(value) for name, value in refutation.parameters},
-        trees={caption: as_text(sketch) for caption, sketch in trees},
+        trees={caption: as_text(picture.sketch) for caption, picture in pictures},
+        programs=as_programs(law, refutation),
     )
 
 
@@ -81,11 +96,21 @@ def _contents(state: State) -> dict[str, int]:
     return {label.name: int(content) for label, content in state}
 
 
-def _drawings(sketches: list[tuple[str, Sketch]], start: State) -> tuple[tuple[str, Tree], ...]:
-    marks = difference_marks(sketches[0][1], sketches[1][1]) if len(sketches) == 2 else [{}] * len(sketches)
+def _degrees(pictures: _Captioned, left: Range, right: Range) -> Degrees:
+    return Degrees([left, right, *(degree for _, picture in pictures for degree in all_degrees(picture))])
+
+
+def _with_limits(sentence: str, pictures: _Captioned, degrees: Degrees) -> str:
+    limits = [(caption, each.limit) for caption, root in pictures for each in all_pictures(root) if each.limit]
+    return "\n".join([sentence, *(limit_sentences(caption, limit, degrees) for caption, limit in limits)])
+
+
+def _drawings(pictures: _Captioned, start: State, degrees: Degrees) -> tuple[tuple[str, Tree], ...]:
+    sketches = [picture.sketch for _, picture in pictures]
+    marks = difference_marks(*sketches) if len(sketches) == 2 else [{}] * len(sketches)
     return tuple(
-        (caption, fold(draw(sketch, start, marked), _MOST_NODES))
-        for (caption, sketch), marked in zip(sketches, marks, strict=True)
+        (caption, fold(draw_picture(picture, start, marked, degrees), _MOST_NODES))
+        for (caption, picture), marked in zip(pictures, marks, strict=True)
     )
 
 

@@ -2,56 +2,51 @@
 
 from __future__ import annotations
 
-from qlogic.core.decimals import to_decimal
-from qlogic.core.numbers import Infinity, Number
+from qlogic.core.numbers import Number
 from qlogic.core.sketches import Divergence, Elided, Nested, Operation, Repeat, Sketch, State, Terminal, Truth
-from qlogic.core.spaces import Range
 from qlogic.core.types import Label
-from qlogic.explain.results import Amount, Shape, Tree
+from qlogic.explain.degrees import Degrees
+from qlogic.explain.pictures import Path, Picture, Probe, all_degrees
+from qlogic.explain.results import Shape, Tree
 from qlogic.syntax.printing import show_number, show_quantity, show_term
 
-# The positions of the children that lead from the root to a node.
-Path = tuple[int, ...]
-
-_MOST_BITS = 72
+_LIMIT_MARK = "a limit: see below"
 
 
-def amount(degree: Range) -> Amount:
-    return show_number(degree.low) if degree.exact else [show_number(degree.low), show_number(degree.high)]
+def draw(sketch: Sketch) -> Tree:
+    return draw_picture(Picture(sketch), (), {}, Degrees(all_degrees(Picture(sketch))))
 
 
-def rounded(number: Number) -> str | None:
-    """Six digits of a number that is too long to take in. This is for the eye only."""
-    if isinstance(number, Infinity) or number.numerator.bit_length() + number.denominator.bit_length() <= _MOST_BITS:
-        return None
-    return f"{to_decimal(int(number.numerator), int(number.denominator), 6):g}"
+def draw_picture(picture: Picture, start: State, marks: dict[Path, str], degrees: Degrees) -> Tree:
+    probes, limit = dict(picture.probes), picture.limit
+    followed = bool(marks or probes or limit)
 
+    def opened(part: Probe | Picture, state: State) -> Tree:
+        if isinstance(part, Picture):
+            return draw_picture(part, state, {}, degrees)
+        below = tuple(opened(each, state) for each in part.below)
+        return Tree(part.formula, "formula", below, degrees.at_node(part.degree))
 
-def _degree(degree: Range) -> str:
-    ends = degree[:1] if degree.exact else degree
-    return " .. ".join(f"~{about}" if (about := rounded(end)) else show_number(end) for end in ends)
-
-
-def draw(sketch: Sketch, start: State = (), marks: dict[Path, str] | None = None) -> Tree:
     def node(sketch: Sketch, path: Path, edge: str | None, state: State) -> Tree:
         here = state if sketch.state is None else sketch.state
         children = tuple(
-            node(child, (*path, position) if marks else (), _edge(sketch, child), here)
+            node(child, (*path, position) if followed else (), _edge(sketch, child), here)
             for position, child in enumerate(sketch.children)
         )
+        children += tuple(opened(probe, here) for probe in probes.get(path, ()))
         if isinstance(sketch.node, Operation) and sketch.node.partial:
             children += (Tree("...", "elided", edge="else"),)
         return Tree(
             *_label(sketch),
             children,
-            degree=None if sketch.degree is None else _degree(sketch.degree),
+            degree=None if sketch.degree is None else degrees.at_node(sketch.degree),
             edge=edge,
             state=_change(state, here),
-            mark="chosen" if sketch.chosen else (marks or {}).get(path),
+            mark=_LIMIT_MARK if limit and limit.path == path else "chosen" if sketch.chosen else marks.get(path),
             anchor=sketch.node.anchor if isinstance(sketch.node, Repeat) else sketch.anchor,
         )
 
-    return node(sketch, (), None, start)
+    return node(picture.sketch, (), None, start)
 
 
 def _edge(parent: Sketch, child: Sketch) -> str | None:
@@ -69,7 +64,7 @@ def _change(before: State, after: State) -> str | None:
 def _label(sketch: Sketch) -> tuple[str, Shape]:
     match sketch.node:
         case Operation(value=value) as operation:
-            return _operator(operation) + ("" if value is None else f"({value})"), "operator"
+            return operator_text(operation) + ("" if value is None else f"({value})"), "operator"
         case Terminal(term):
             return show_term(term), "leaf"
         case Truth(degree):
@@ -84,7 +79,7 @@ def _label(sketch: Sketch) -> tuple[str, Shape]:
             return f"t{anchor}", "loop"
 
 
-def _operator(operation: Operation) -> str:
+def operator_text(operation: Operation) -> str:
     indices = ", ".join(index.name if isinstance(index, Label) else show_number(index) for index in operation.indices)
     return f"{operation.name}[{indices}]" if indices else operation.name
 
@@ -98,7 +93,7 @@ def as_text(sketch: Sketch) -> str:
     match sketch.node:
         case Operation(value=value, partial=partial) as operation:
             arguments = ([] if value is None else [str(value)]) + parts + (["..."] if partial else [])
-            text = f"{_operator(operation)}({', '.join(arguments)})"
+            text = f"{operator_text(operation)}({', '.join(arguments)})"
         case Nested():
             text = f"leaf({parts[0]})"
         case _:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterator, Sequence
 from itertools import count
-from typing import Any, Final
+from typing import Any, Final, NamedTuple
 
 from qlogic.core.diagnostics import InputError, UndecidedError
 from qlogic.core.nodes import Node
 from qlogic.core.sketches import Divergence, Elided, Operation, Repeat, Sketch, Terminal
 from qlogic.core.terms import Return
+from qlogic.explain.pictures import Path
 from qlogic.reference.arithmetic import Interval, ends
 from qlogic.reference.machine import Effect, Ending, Machine, Returned, Tree
 from qlogic.reference.modalities import Reading
@@ -20,6 +21,14 @@ from qlogic.reference.values import Closure, close, read_back
 FIRST_CHILDREN: Final = 3
 # Subtrees are opened nearest first. One that adds nothing to the degree counts as this much further away.
 DULL: Final = 3
+
+
+class Place(NamedTuple):
+    """A node that was drawn. `node` is the one of the reading's graph, if the modality looks here."""
+
+    path: Path
+    tree: Tree
+    node: int | None
 
 
 class _Spot:
@@ -40,9 +49,12 @@ class _Spot:
 
 
 class Drawing:
+    """`places` lists the results and the opened operators that were drawn, from the leaves up."""
+
     def __init__(self, machine: Machine, reading: Reading | None, size: int, depth: int | None) -> None:
         self._machine, self._reading, self._size, self._depth = machine, reading, size, depth
         self._closed: dict[Closure, Node] = {}
+        self.places: list[Place] = []
 
     def draw(self, tree: Tree) -> Sketch:
         root = _Spot(tree, None if self._reading is None else 0, None, None, False)
@@ -61,7 +73,7 @@ class Drawing:
                 size += len(spot.children)
                 for child in spot.children:
                     heapq.heappush(frontier, (distance + (DULL if self._is_dull(child) else 1), next(order), child))
-        return self._finish(root)
+        return self._finish(root, ())
 
     def _is_cut(self, spot: _Spot) -> bool:
         return (
@@ -89,7 +101,7 @@ class Drawing:
             children.append(_Spot(self._machine.child(effect, position), node, spot, branch, chosen))
         return children
 
-    def _finish(self, spot: _Spot) -> Sketch:
+    def _finish(self, spot: _Spot, path: Path) -> Sketch:
         degree, state = None, None
         if self._reading is not None and spot.node is not None:
             nodes = self._reading.graph.nodes
@@ -97,7 +109,9 @@ class Drawing:
             store: Any = nodes[spot.node][1].store
             changed = spot.parent is not None and store != nodes[spot.parent.node or 0][1].store
             state = store if changed and not any(isinstance(held, Interval) for _, held in store) else None
-        children = tuple(self._finish(child) for child in spot.children or ())
+        children = tuple(self._finish(child, (*path, at)) for at, child in enumerate(spot.children or ()))
+        if spot.children is not None or isinstance(spot.tree, Returned):
+            self.places.append(Place(path, spot.tree, spot.node))
         return Sketch(self._label(spot), degree, children, spot.branch, spot.chosen, spot.anchor, state)
 
     def _label(self, spot: _Spot) -> Any:

@@ -2,42 +2,105 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 from qlogic.core.sketches import Divergence, Nested, Operation, Repeat, Sketch, Truth
-from qlogic.reference.arithmetic import ends
+from qlogic.core.spaces import Range
+from qlogic.explain.limits import child_name, limit_of
+from qlogic.explain.pictures import Limit, Path, Picture
+from qlogic.reference.arithmetic import Estimate, ends
 from qlogic.reference.graph import View, derive
 from qlogic.reference.properties.folds import at_branch
 from qlogic.reference.properties.prunings import Judge
-from qlogic.reference.properties.replay import PropertyRefutation
-from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, closed
+from qlogic.reference.properties.replay import Exhibit, PropertyRefutation
+from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, closed, is_finite, truncate
 from qlogic.reference.quantities import Hole
+
+# A pruning of a regular tree may double in size with each level.
+_DEEPEST = 8
 
 
 def property_sketches(refutation: PropertyRefutation) -> list[tuple[str, Sketch]]:
-    return [(caption, Picture(each.judge, each.view, each.inner).draw(each.tree)) for caption, each in refutation.trees]
+    return [(caption, picture.sketch) for caption, picture in property_pictures(refutation)]
+
+
+def property_pictures(refutation: PropertyRefutation) -> list[tuple[str, Picture]]:
+    pictures = []
+    for caption, exhibit in refutation.trees:
+        picture = _Painter(exhibit.judge, exhibit.view, exhibit.inner).draw(exhibit.tree)
+        if refutation.property == "continuous" and picture.limit is None:
+            picture = picture._replace(limit=_jump(exhibit))
+        pictures.append((caption, picture))
+    return pictures
+
+
+def _jump(exhibit: Exhibit) -> Limit | None:
+    """A derived modality reads the limits of others, so its own prunings need not tend to its degree."""
+    tree, judge, view = exhibit.tree, exhibit.judge, exhibit.view
+    if view is None or view.modality.definition is None or is_finite(tree):
+        return None
+    views = [view, *_views_read(view)]
+    subjects = [(f"`{each.modality.name}`", ends(judge.degree(tree, each))) for each in views]
+    limit = limit_of(
+        (), subjects, None, lambda at: [judge.degree(truncate(tree, at), each) for each in views], _DEEPEST
+    )
+    return None if subjects[0][1] in limit.trends[0].pruned else limit
+
+
+def _limit_at(
+    path: Path, branch: Branch, loop: Loop | None, view: View, views: dict[int, View], judge: Judge, by_rule: Range
+) -> Limit | None:
+    """`views` says how the rule reads each child."""
+    tree = closed(branch, loop)
+    degree = ends(judge.degree(tree, view))
+    if not (degree.exact and by_rule.exact) or degree == by_rule:
+        return None
+    first = 0 if branch.operator.arity is None else 1
+    below = {child_name(at + first, len(views)): (closed(branch.child(at), loop), its) for at, its in views.items()}
+    subjects = [(name, ends(judge.degree(*child))) for name, child in below.items()]
+
+    def values(depth: int) -> list[Estimate]:
+        children = [judge.degree(truncate(child, depth - 1), its) for child, its in below.values()]
+        return [judge.degree(truncate(tree, depth), view), *children]
+
+    return limit_of(path, [(f"`{branch.operator.name}`", degree), *subjects], by_rule, values, _DEEPEST)
+
+
+def _views_read(view: View) -> list[View]:
+    read: dict[View, int] = {}
+    derive(view, lambda each: Hole(read.setdefault(each, len(read))), [])
+    return list(read)
 
 
 @dataclass
-class Picture:
+class _Painter:
     """Draws with `judge` and starts from `root`, or draws no degrees if that is None. `inner` draws inner trees."""
 
     judge: Judge
     root: View | None
     inner: Judge | None = None
     _anchors: int = 0
+    _path: Path = ()
+    _limit: Limit | None = None
 
-    def draw(self, tree: Tree) -> Sketch:
-        return self._whole(tree, self.root, self.judge)
+    def draw(self, tree: Tree) -> Picture:
+        return Picture(self._whole(tree, self.root, self.judge), limit=self._limit)
+
+    @contextmanager
+    def _at_child(self, position: int) -> Iterator[None]:
+        self._path += (position,)
+        yield
+        self._path = self._path[:-1]
 
     def _whole(self, tree: Tree, view: View | None, judge: Judge) -> Sketch:
         """A derived modality that reads just one other shows that one's degrees below the root."""
         if view is None:
             return self._node(tree, None, judge, None, 0)
-        read: dict[View, int] = {}
-        derive(view, lambda each: Hole(read.setdefault(each, len(read))), [])
-        sketch = self._node(tree, next(iter(read)) if len(read) == 1 else view, judge, None, 0)
+        read = _views_read(view)
+        sketch = self._node(tree, read[0] if len(read) == 1 else view, judge, None, 0)
         return sketch._replace(degree=ends(judge.degree(tree, view)))
 
     def _node(self, tree: Tree, view: View | None, judge: Judge, loop: Loop | None, anchor: int) -> Sketch:
@@ -50,7 +113,8 @@ class Picture:
                 return Sketch(Truth(tree.quantity()), degree)
             case Inner(inner):
                 start = None if view is None or self.root is None else self.root._replace(store=view.store)
-                return Sketch(Nested(), degree, (self._whole(inner, start, self.inner or judge),))
+                with self._at_child(0):
+                    return Sketch(Nested(), degree, (self._whole(inner, start, self.inner or judge),))
             case Branch(operator, labels, _):
                 value: Any = labels[-1] if operator.takes_value else None
                 node = Operation(operator.name, labels[: len(operator.indices)], value)
@@ -61,13 +125,14 @@ class Picture:
         self, branch: Branch, view: View | None, judge: Judge, loop: Loop | None, anchor: int
     ) -> tuple[Sketch, ...]:
         views: dict[int, View] = {}
+        by_rule = None
 
         def read(position: int, below: View) -> Any:
             views.setdefault(position, below)
             return judge.degree(closed(branch.child(position), loop), below)
 
         if view is not None and view.modality.definition is None:
-            at_branch(branch, view, read)
+            by_rule = ends(at_branch(branch, view, read))
         elif view is not None and not view.modality.result.stateful:
             views = {position: view for position, _ in branch.children}
         children = []
@@ -75,5 +140,8 @@ class Picture:
             below = views.get(position)
             store: Any = below.store if below and view and below.store != view.store else None
             number = position if branch.operator.arity is None else None
-            children.append(self._node(child, below, judge, loop, anchor)._replace(branch=number, state=store))
+            with self._at_child(len(children)):
+                children.append(self._node(child, below, judge, loop, anchor)._replace(branch=number, state=store))
+        if by_rule is not None and view is not None and self._limit is None:
+            self._limit = _limit_at(self._path, branch, loop, view, views, judge, by_rule)
         return tuple(children) if branch.operator.arity is not None else (*children, Sketch(Divergence()))

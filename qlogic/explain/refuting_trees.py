@@ -3,26 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Final
+from contextlib import suppress
+from typing import Any, Final, TypeAlias
 
 from qlogic.core import formulas
+from qlogic.core.diagnostics import InputError, UndecidedError
 from qlogic.core.formulas import Formula, Modal
 from qlogic.core.nodes import descendants
 from qlogic.core.options import Deadline
+from qlogic.core.quantities import Constant
 from qlogic.core.sketches import Sketch
+from qlogic.core.substitution import substitute
 from qlogic.core.terms import Computation
+from qlogic.explain.limits import limit_in
+from qlogic.explain.paths import events_read
+from qlogic.explain.pictures import Picture, Probe
 from qlogic.explain.program_trees import Drawing
 from qlogic.reference.arithmetic import Interval, ends
 from qlogic.reference.graph import View, derive
-from qlogic.reference.machine import Machine
+from qlogic.reference.machine import Machine, Returned
 from qlogic.reference.quantities import Hole, Reader
 from qlogic.reference.replay import ProgramRefutation
 from qlogic.reference.satisfaction import Judge
 from qlogic.reference.stores import Store, canonical
 from qlogic.reference.values import Variant
+from qlogic.syntax.printing import show_formula
 
 REFUTATION_NODES: Final = 40
 TREE_NODES: Final = 2_000
+# How much of the thunks in a tree's results is drawn.
+_OPENED_NODES: Final = 12
+_MOST_OPENED: Final = 6
+_MOST_PROBES: Final = 3
+_MOST_LEVELS: Final = 3
+_DRAWING_SECONDS: Final = 10.0
+
+# A formula, its static variables, and the state at which it is read.
+_Way: TypeAlias = tuple[Formula, Mapping[str, Any], Store]
 
 
 def sketch_tree(term: Computation, depth: int, deadline: Deadline) -> Sketch:
@@ -32,8 +49,14 @@ def sketch_tree(term: Computation, depth: int, deadline: Deadline) -> Sketch:
 
 
 def sketches(refutation: ProgramRefutation) -> tuple[Sketch, ...]:
+    return tuple(picture.sketch for picture in program_pictures(refutation))
+
+
+def program_pictures(refutation: ProgramRefutation) -> tuple[Picture, ...]:
     """Each side's tree at the first modality that their formula reaches, if it reaches one on all sides."""
     judges, state = refutation.judges, canonical(refutation.witness.state)
+    for judge in judges:
+        judge.machine.deadline = Deadline(_DRAWING_SECONDS)  # the search may have used up its own
     subjects: list[Any] = [judge.subject for judge in judges]
     formula = judges[0].formula
     bound: Mapping[str, Any] = {}
@@ -53,13 +76,13 @@ def sketches(refutation: ProgramRefutation) -> tuple[Sketch, ...]:
                     return ()
                 whole = _degrees(judges, subjects, formula, bound, store)
                 formula, bound, store = max(ways, key=lambda way: _interest(_degrees(judges, subjects, *way), whole))
-    drawn = (_sketch(judge, each, formula, bound, store) for judge, each in zip(judges, subjects, strict=True))
-    return tuple(sketch if store == state else sketch._replace(state=canonical(store)) for sketch in drawn)
+    sides = zip(judges, subjects, strict=True)
+    return tuple(_picture(judge, each, (formula, bound, store), state, 0) for judge, each in sides)
 
 
 def _ways(
     judges: Sequence[Judge], subjects: Sequence[Any], formula: Formula, bound: Mapping[str, Any], store: Store
-) -> list[tuple[Formula, Mapping[str, Any], Store]]:
+) -> list[_Way]:
     """The parts that a formula's degree is made from."""
     match formula:
         case formulas.Junction(_, parts):
@@ -92,10 +115,65 @@ def _interest(part: list[Any], whole: list[Any]) -> tuple[bool, int]:
     return part[0] != part[-1], sum(mine == total for mine, total in zip(part, whole, strict=True))
 
 
-def _sketch(judge: Judge, subject: Any, formula: Modal, bound: Mapping[str, Any], store: Store) -> Sketch:
+def _picture(judge: Judge, subject: Any, way: _Way, start: Store, level: int) -> Picture:
     """A derived modality has a degree only at the root. Below it are those of the one that it reads, if just one."""
+    formula, bound, store = way
+    assert isinstance(formula, Modal)
     views: dict[View, int] = {}
     derive(judge.view(formula, bound, store), lambda view: Hole(views.setdefault(view, len(views))), [])
     reading = judge.reading(subject, formula, bound, next(iter(views))) if len(views) == 1 else None
-    sketch = Drawing(judge.machine, reading, REFUTATION_NODES, None).draw(judge.tree(subject))
-    return sketch._replace(degree=ends(judge.judge(subject, formula, bound, store)))
+    drawing = Drawing(judge.machine, reading, _OPENED_NODES if level else REFUTATION_NODES, None)
+    sketch = drawing.draw(judge.tree(subject))._replace(
+        degree=ends(judge.judge(subject, *way)), state=None if store == start else canonical(store)
+    )
+    probes = []
+    if _is_modal(formula.body) and level < _MOST_LEVELS:
+        for path, tree, node in drawing.places:
+            seen = node is not None or (reading is None and not judge.space.stateful)
+            if isinstance(tree, Returned) and seen and len(probes) < _MOST_OPENED:
+                at = store if reading is None or node is None else reading.graph.nodes[node][1].store
+                # The verdict stands even if a part that it did not need has no value.
+                with suppress(InputError, UndecidedError):
+                    probes.append((path, _probes(judge, tree.value, (formula.body, bound, at), at, level + 1)))
+    if reading is None:
+        return Picture(sketch, tuple(probes))
+    limits = (limit_in(reading, node, path) for path, _, node in drawing.places if node is not None)
+    return Picture(sketch, tuple(probes), next(filter(None, limits), None), events_read(reading))
+
+
+def _probes(judge: Judge, subject: Any, way: _Way, start: Store, level: int) -> tuple[Probe, ...]:
+    """The parts of a formula that run a thunk. Of many, those that decide its degree come first."""
+    formula, bound, store = way
+    if not isinstance(formula, formulas.Junction):
+        shown = substitute(formula, {name: Constant(bound[name]) for name in formula.free})
+        below = _opened(judge, subject, way, start, level)
+        return (Probe(show_formula(shown, judge.space), ends(judge.judge(subject, *way)), below),) if below else ()
+    parts = [(part, bound, store) for part in formula.parts if _is_modal(part)]
+    if len(parts) > _MOST_PROBES:
+        parts = _deciding_first(judge, subject, way, parts)[:_MOST_PROBES]
+    return tuple(probe for part in parts for probe in _probes(judge, subject, part, start, level))
+
+
+def _opened(judge: Judge, subject: Any, way: _Way, start: Store, level: int) -> tuple[Probe | Picture, ...]:
+    formula, bound, store = way
+    match formula:
+        case Modal():
+            return (_picture(judge, subject, way, start, level),)
+        case formulas.Junction():
+            return _probes(judge, subject, way, start, level)
+        case formulas.Component() | formulas.Forced() | formulas.Applied() | formulas.Projected():
+            return _opened(judge, judge.inside(subject, formula, bound), (formula.body, bound, store), start, level)
+        case formulas.Tagged(tag, body) if isinstance(subject, Variant) and subject.tag == tag:
+            return _opened(judge, subject.payload, (body, bound, store), start, level)
+        case formulas.Negated(body):
+            return _opened(judge, subject, (body, bound, store), start, level)
+        case formulas.Quantified():
+            ways = _deciding_first(judge, subject, way, _ways([judge], [subject], *way))
+            return _probes(judge, subject, ways[0], start, level) if ways else ()
+    ways = _ways([judge], [subject], *way)[:_MOST_PROBES]
+    return tuple(part for each in ways for part in _opened(judge, subject, each, start, level))
+
+
+def _deciding_first(judge: Judge, subject: Any, whole: _Way, parts: list[_Way]) -> list[_Way]:
+    degree = judge.judge(subject, *whole)
+    return sorted(parts, key=lambda part: judge.judge(subject, *part) != degree)

@@ -10,7 +10,7 @@ Amount: TypeAlias = str | list[str]
 Kind: TypeAlias = Literal["law", "nonlaw", "eval", "cell"]
 Outcome: TypeAlias = Literal["pass", "fail", "undecided"]
 Confirmation: TypeAlias = Literal["confirmed", "undecided", "no solver"]
-Shape: TypeAlias = Literal["operator", "leaf", "nested", "diverge", "elided", "loop"]
+Shape: TypeAlias = Literal["operator", "leaf", "nested", "diverge", "elided", "loop", "formula"]
 
 VERDICTS = ("proved", "bounded", "refuted", "unknown")
 
@@ -19,7 +19,7 @@ class Tree(NamedTuple):
     """A drawing of an effect tree.
 
     `edge` labels the edge from the parent, and `mark` says how this node bears on the difference.
-    A `loop` stands for the ancestor that has the same `anchor`.
+    A `loop` stands for the ancestor that has the same `anchor`. A `formula` hangs from a leaf, and opens its thunks.
     """
 
     label: str
@@ -36,6 +36,7 @@ class Counterexample(NamedTuple):
     """A claim about programs has `bindings` and a `formula`; a property has `modality`, `parameters` and `trees`.
 
     `idle` names the binders that play no part, and `programs` is source text that shows a property's failure.
+    `path` is the one path that the modality reads. Each line of `explanation` is a paragraph.
     """
 
     left: Amount
@@ -53,6 +54,7 @@ class Counterexample(NamedTuple):
     trees: dict[str, str] | None = None
     idle: tuple[str, ...] = ()
     programs: str | None = None
+    path: str | None = None
 
 
 class ProofStep(NamedTuple):

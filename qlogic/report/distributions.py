@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qlogic.explain.results import DistributionRow
-from qlogic.report.wording import count, roughly, shorten, show_amount
+from qlogic.report.wording import count, shorten, show_amount
 
 _MOST_ROWS = 40
 
@@ -25,7 +25,7 @@ class DistributionTable(NamedTuple):
 def distribution_table(rows: Sequence[DistributionRow]) -> DistributionTable:
     entries: dict[str, dict[str | None, Entry]] = {}
     for row in rows:
-        degree = shorten(show_amount(row.degree), 120) + roughly(row.degree)
+        degree = shorten(show_amount(row.degree), 120)
         entries.setdefault(row.modality, {})[row.result] = Entry(degree, row.bar)
     listed = list(dict.fromkeys(row.result for row in rows if row.result is not None))
     shown = [*listed[:_MOST_ROWS], *{None for row in rows if row.result is None}]

@@ -58,7 +58,12 @@ def result_entry(result: Result) -> dict[str, Any]:
 def _counterexample_entry(example: Counterexample) -> dict[str, Any]:
     own = ("bindings", "formula") if example.trees is None else ("property", "modality", "parameters", "trees")
     entry = {field: getattr(example, field) for field in (*own, "state", "left", "right", "explanation")}
-    optional = {"labels": example.labels, "idle": list(example.idle), "programs": example.programs}
+    optional = {
+        "labels": example.labels,
+        "idle": list(example.idle),
+        "path": example.path,
+        "programs": example.programs,
+    }
     return entry | {field: value for field, value in optional.items() if value}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from qlogic.explain.results import Report, Result
+from qlogic.report.numerals import Numerals
 from qlogic.report.screen import plain
 from qlogic.report.terminal import as_text, problem_lines
 from qlogic.report.wording import note, only_bounded, place, printable, shorten, surprise
@@ -49,5 +50,6 @@ def as_junit(report: Report) -> str:
 
 
 def _message(result: Result) -> str:
-    why = result.counterexample.explanation if result.counterexample else surprise(result) or result.reason
+    example = Numerals().result(result).counterexample
+    why = example.explanation.partition("\n")[0] if example else surprise(result) or result.reason
     return printable(shorten(f"{result.verdict}: {why}" if why else result.verdict, 400))

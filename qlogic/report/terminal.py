@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from qlogic.explain.results import Counterexample, DistributionRow, Problem, ProofStep, Report, Result
 from qlogic.report import wording
 from qlogic.report.distributions import distribution_table
+from qlogic.report.numerals import Numerals
 from qlogic.report.screen import UNICODE, Glyphs, Line, cells, padded, plain, width_of
 from qlogic.report.text_trees import side_by_side
 from qlogic.report.wording import shorten
@@ -25,6 +26,7 @@ _BAR_CELLS = 24
 
 def result_lines(result: Result, glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
     """A line and any note for a result that passes, unless `verbose`; and the whole story for any other."""
+    result = Numerals().result(result)
     lines = [_headline(result, glyphs)]
     if result.distribution is not None:
         lines += indented(_distribution(result.distribution, glyphs, width - len(_INDENT)))
@@ -55,11 +57,7 @@ def _headline(result: Result, glyphs: Glyphs) -> Line:
         (shorten(result.name, 80), "" if result.outcome == "pass" else "bold"),
     ]
     if result.value is not None:
-        line += [
-            (" = ", ""),
-            (shorten(wording.show_amount(result.value), 400), "cyan"),
-            (wording.roughly(result.value), "dim"),
-        ]
+        line += [(" = ", ""), (shorten(wording.show_amount(result.value), 400), "cyan")]
     notes = ", ".join(filter(None, ["nonlaw" if result.kind == "nonlaw" else "", wording.how(result)]))
     return [*padded(line, _NAME_COLUMN), (f"  {notes}", "dim")] if notes else line
 
@@ -71,7 +69,8 @@ def _source(source: str, width: int) -> list[Line]:
     return [[(shorten(line, 2 * width), "")] for line in lines]
 
 
-def details(result: Result, glyphs: Glyphs, width: int, verbose: bool) -> list[Line]:
+def details(result: Result, glyphs: Glyphs, width: int, verbose: bool = True) -> list[Line]:
+    result = Numerals().result(result)
     lines: list[Line] = []
     for remark in filter(None, [result.reason, wording.surprise(result)]):
         lines += paragraph(remark, width, "cyan" if result.outcome == "pass" else "yellow")
@@ -123,7 +122,8 @@ def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list
         rows = [row for entry in entries for row in _wrap(shorten(entry, 3 * (width - 16)), width - 10, "  ")]
         lines += [[(f"{'' if position else heading:<10}", "dim"), (row, "")] for position, row in enumerate(rows)]
     lines += side_by_side(example.drawings, glyphs, width)
-    lines += [[], *paragraph(example.explanation, width, "bold")]
+    for position, text in enumerate(example.explanation.split("\n")):
+        lines += [[], *paragraph(text, width, "" if position else "bold")]
     if example.programs is not None:
         lines += [[], [("The same as programs, ready to paste:", "dim")]]
         lines += [[(row, "")] for row in example.programs.splitlines()]
@@ -135,7 +135,10 @@ def paragraph(text: str, width: int, style: str = "") -> list[Line]:
 
 
 def _wrap(text: str, width: int, indent: str) -> list[str]:
-    return textwrap.wrap(text, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)
+    """A shortened numeral stays on one line."""
+    bound = text.replace(" digits>", "_digits>")
+    rows = textwrap.wrap(bound, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)
+    return [row.replace("_digits>", " digits>") for row in rows]
 
 
 def problem_lines(problem: Problem, width: int) -> list[Line]:

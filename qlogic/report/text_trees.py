@@ -12,14 +12,25 @@ from qlogic.report.wording import shorten
 
 _MOST_LINES = 21
 _GUTTER = 6
-_STYLES = {"operator": "bold", "nested": "italic", "leaf": "", "diverge": "magenta", "elided": "dim", "loop": "blue"}
+_STYLES = {
+    "operator": "bold",
+    "nested": "italic",
+    "leaf": "",
+    "diverge": "magenta",
+    "elided": "dim",
+    "loop": "blue",
+    "formula": "italic",
+}
 
 
 def side_by_side(drawings: Sequence[tuple[str, Tree]], glyphs: Glyphs, width: int) -> list[Line]:
     """As many to a row as fit."""
     rows: list[list[list[Line]]] = []
     for caption, tree in drawings:
-        block = [[(caption, "underline")], *tree_lines(fold(tree, _MOST_LINES), glyphs, max(24, width - 30))]
+        block = [
+            [(caption, "underline")],
+            *tree_lines(fold(tree, _MOST_LINES * (2 if _opens_a_thunk(tree) else 1)), glyphs, max(24, width - 30)),
+        ]
         if not rows or sum(_block_width(other) + _GUTTER for other in rows[-1]) + _block_width(block) > width:
             rows.append([])
         rows[-1].append(block)
@@ -32,6 +43,10 @@ def side_by_side(drawings: Sequence[tuple[str, Tree]], glyphs: Glyphs, width: in
                 [piece for part, room in zip(parts, widths, strict=True) for piece in padded(part or [], room)]
             )
     return lines
+
+
+def _opens_a_thunk(tree: Tree) -> bool:
+    return tree.shape == "formula" or any(map(_opens_a_thunk, tree.children))
 
 
 def _block_width(block: list[Line]) -> int:

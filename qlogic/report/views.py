@@ -6,6 +6,7 @@ import sys
 import time
 
 from qlogic.explain.results import Problem, Report, Result
+from qlogic.report.numerals import Numerals
 from qlogic.report.screen import Line, Screen
 from qlogic.report.terminal import problem_lines, result_lines, summary_lines
 from qlogic.run.runs import Progress
@@ -37,6 +38,7 @@ class TerminalView:
         self._began = time.monotonic()
         self._file: str | None = None
         self._after_gap = True
+        self._numerals = Numerals()
 
     def show(self, event: Result | Problem | Progress) -> None:
         if isinstance(event, Progress):
@@ -49,7 +51,9 @@ class TerminalView:
             if event.file != self._file:
                 self._file = event.file
                 self._write_apart([[(event.file, "bold")]])
-            self._write(result_lines(event, self._screen.glyphs, self._screen.width, self._verbose))
+            self._write(
+                result_lines(self._numerals.result(event), self._screen.glyphs, self._screen.width, self._verbose)
+            )
 
     def close(self) -> None:
         self._screen.hide_progress()

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from decimal import Decimal
 
-from qlogic.core.decimals import to_decimal
-from qlogic.explain.results import VERDICTS, Amount, Counterexample, Problem, ProofStep, Report, Result
+from qlogic.explain.results import VERDICTS, Counterexample, Problem, ProofStep, Report, Result
+from qlogic.report.numerals import numeral_of, with_short_numerals
+from qlogic.report.numerals import roughly as roughly
+from qlogic.report.numerals import show_amount as show_amount
 
 # Control characters, marks that reorder text, lone surrogates from a file name, and what XML forbids.
 _UNPRINTABLE = "[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 _MOST_DIGITS = 30
+_NUMBER = r"\d(?:[\d./]|<\d+ digits>|e[-+]){0,200}"
 
 
 def printable(text: str) -> str:
@@ -21,41 +23,24 @@ def printable(text: str) -> str:
 
 
 def shorten(text: str, width: int) -> str:
-    """Long numerals lose their middle digits, and then a text that is still too long loses its middle."""
+    """Long numerals lose their middle digits, and then a text that is still too long loses its middle.
+
+    No number is cut in two, since what is left of it could read as another.
+    """
     if len(text) > _MOST_DIGITS:
-        text = re.sub(rf"\d{{{_MOST_DIGITS + 1},}}", lambda run: _short_numeral(run[0]), text)
+        text = with_short_numerals(text)
     if len(text) <= width:
         return text
     head = (width - 5) * 3 // 4
-    return f"{text[:head]} ... {text[len(text) - (width - 5 - head) :]}"
-
-
-def _short_numeral(digits: str) -> str:
-    return f"{digits[:4]}..{digits[-4:]}<{len(digits)} digits>"
+    tail = len(text) - (width - 5 - head)
+    for number in re.finditer(_NUMBER, text):
+        head = number.end() if number.start() < head < number.end() else head
+        tail = number.start() if number.start() < tail < number.end() else tail
+    return f"{text[:head]} ... {text[tail:]}" if head + 5 < tail else text
 
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
-
-
-def show_amount(amount: Amount) -> str:
-    if isinstance(amount, str):
-        return amount
-    return " .. ".join(f"({end})" if " " in end else end for end in amount)
-
-
-def roughly(amount: Amount) -> str:
-    """Decimals to put after a value whose fractions are too long to take in, or else nothing."""
-    ends = [amount] if isinstance(amount, str) else amount
-    if not any(re.fullmatch(r"\d+/\d{8,}", end) for end in ends) or any(" " in end or "[" in end for end in ends):
-        return ""
-    decimals = [_as_decimal(end) if "/" in end else end for end in ends]
-    return f" (about {' .. '.join(dict.fromkeys(decimals))})"
-
-
-def _as_decimal(fraction: str) -> str:
-    numerator, denominator = map(Decimal, fraction.split("/"))
-    return f"{to_decimal(numerator, denominator, 8):g}"
 
 
 def how(result: Result) -> str:
@@ -99,19 +84,15 @@ def surprise(result: Result) -> str | None:
 def setting(example: Counterexample) -> list[tuple[str, list[str]]]:
     """What to write on the board before the trees, under headings."""
     values = {**(example.bindings or {}), **(example.parameters or {})}
-    contents = [f"state[{name}] = {_numeral(content)}" for name, content in example.state.items()]
+    contents = [f"state[{name}] = {numeral_of(content)}" for name, content in example.state.items()]
     rows = [
         ("declare", [f"label {name} : {sort}" for name, sort in example.labels.items()]),
         ("take", [f"{name} = {value}" for name, value in values.items() if name not in example.idle]),
         ("start at", contents or (["0 in every location"] if example.stateful else [])),
         ("observe", [example.formula] if example.formula else []),
+        ("path", [example.path] if example.path else []),
     ]
     return [(heading, entries) for heading, entries in rows if entries]
-
-
-def _numeral(number: int) -> str:
-    """`str` refuses a number of thousands of digits."""
-    return f"{Decimal(number):f}"
 
 
 def place(problem: Problem) -> str:
