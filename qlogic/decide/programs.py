@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
-from typing import TypeAlias
+from functools import cache, partial
+from typing import TYPE_CHECKING, TypeAlias
 
 from qlogic.core.claims import Comparison, Degree
 from qlogic.core.diagnostics import UndecidedError
@@ -15,6 +15,9 @@ from qlogic.decide.unfolding import Unfoldings
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.same_tree import by_same_tree
 
+if TYPE_CHECKING:
+    from qlogic.search.programs.runs.schedule import Runs
+
 # It settles the claim, or answers None, or answers `unknown` if it knows that the claim must not pass as bounded.
 Method: TypeAlias = Callable[[], Verdict | None]
 
@@ -24,13 +27,15 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
         from qlogic.decide.evaluation import evaluate
 
         return evaluate(inquiry, inquiry.claim)
-    unfoldings = Unfoldings(inquiry)
+    unfoldings, runs = Unfoldings(inquiry), cache(partial(_runs, inquiry))
     proving, refuting = not inquiry.options.bounded, inquiry.options.refute
     methods: list[tuple[bool, Method]] = [
         (proving, partial(by_same_tree, inquiry)),
         (proving, unfoldings.exactly),
+        (refuting and proving, lambda: runs().briefly()),
         (proving, partial(by_invariant, inquiry)),
         (proving, partial(by_induction, inquiry)),
+        (refuting and proving, lambda: runs().at_length()),
     ]
     objection: Verdict | None = None
     for method in (method for wanted, method in methods if wanted):
@@ -42,6 +47,13 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
         return objection
     verdict = unfoldings.at_length()
     return verdict if verdict.status in ("proved", "refuted") else objection or verdict
+
+
+def _runs(inquiry: Inquiry) -> Runs:
+    # The reference is loaded only if there is something to run.
+    from qlogic.search.programs.runs.schedule import Runs
+
+    return Runs(inquiry)
 
 
 def _attempted(method: Method) -> Verdict | None:

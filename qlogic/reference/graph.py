@@ -58,12 +58,11 @@ class Graph:
         self.successors: list[list[int]] = []
         self.cut = False
 
-    def explore(self, root: Tree, view: View) -> None:
+    def explore(self, root: Tree, view: View, limit: int = MAX_NODES) -> None:
         machine, nodes = self._machine, self.nodes
         by_depth = self._depth is not None and not self._merge
         numbers = {(root, view, 0): 0}
         nodes.append((root, view, 0))
-        limit = MAX_NODES
         for tree, view, level in nodes:
             machine.deadline.check()
             successors: list[int] = []

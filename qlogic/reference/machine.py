@@ -66,14 +66,18 @@ Tree: TypeAlias = Effect | Returned | Closure | Ending
 
 
 class Machine:
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, deadline: Deadline, steps: int | None = None) -> None:
+        """A run is cut after so many pure `steps`."""
         self.deadline = deadline
+        self._steps = steps or MAX_STEPS
         self._names: dict[int, tuple[Node, tuple[str, ...]]] = {}
         self._closures: dict[tuple[Any, ...], Closure] = {}
         self._frames: dict[tuple[Any, ...], Frame] = {}
         self._trees: dict[tuple[Closure, Frame | None], Tree] = {}
         self._defined: dict[int, tuple[Node, Datum]] = {}
         self._fuel = 0
+        # Whether a product was too large to keep, so that one configuration may stand for different trees.
+        self.overflowed = False
 
     def enclose(self, term: Node, environment: Mapping[str, Any]) -> Closure:
         known = self._names.get(id(term))
@@ -108,7 +112,7 @@ class Machine:
 
     def _reduce(self, term: Any, env: Mapping[str, Any], stack: Any, unrolled: dict[Any, None]) -> Tree:
         value: Any
-        self._fuel = MAX_STEPS
+        self._fuel = self._steps
         while self._fuel > 0:
             self._fuel -= 1
             match type(term):
@@ -218,7 +222,10 @@ class Machine:
                 case "-":
                     return max(left - right, 0)
                 case "*":
-                    return left * right if left.bit_length() + right.bit_length() < MAX_BITS else ANY_NATURAL
+                    if left.bit_length() + right.bit_length() < MAX_BITS:
+                        return left * right
+                    self.overflowed = True
+                    return ANY_NATURAL
                 case "/":
                     return left // right if right else 0
                 case "%":

@@ -14,7 +14,7 @@ from qlogic.core.types import Basic, Label
 from qlogic.reference.arithmetic import ANY_NATURAL, Estimate, Interval
 from qlogic.reference.cells import partition
 from qlogic.reference.components import components
-from qlogic.reference.graph import Graph, Valuation, View
+from qlogic.reference.graph import MAX_NODES, Graph, Valuation, View
 from qlogic.reference.machine import Effect, Ending, Machine, Tree
 from qlogic.reference.pruning_bounds import Bounds
 
@@ -23,12 +23,13 @@ MAX_FOLD_DEPTH: Final = 40
 
 
 class Search(NamedTuple):
-    """How far to look. `depth`, `loops` and `hints` are as in `Witness`."""
+    """How far to look. `depth`, `loops` and `hints` are as in `Witness`. A graph is also cut after so many `nodes`."""
 
     depth: int | None
     loops: bool
     hints: frozenset[Rational]
     system_solver: SystemSolver
+    nodes: int = MAX_NODES
 
 
 class Reading:
@@ -44,12 +45,12 @@ class Reading:
         vague: list[Label],
     ) -> None:
         self.graph = graph = Graph(machine, leaf, search.depth, search.loops, vague)
-        graph.explore(tree, view)
+        graph.explore(tree, view, search.nodes)
         bounds = Bounds(graph, search.system_solver if search.loops else None, machine.deadline)
         self.degrees = [bounds.supremum(node) for node in range(len(graph.nodes))]
         if not isinstance(self.degrees[0], Interval) or bounds.cyclic or graph.cut:
             return
-        if all(local.solvable is not None for local in graph.locals if local.calls) and not _steers(view.modality):
+        if all(local.solvable is not None for local in graph.locals if local.calls) and not steers(view.modality):
             return
         depth = _finite_depth(machine, tree, search)
         if depth is not None:
@@ -58,7 +59,7 @@ class Reading:
                 self.degrees[0] = _fold(machine, graph, tree, view)
 
 
-def _steers(modality: Modality) -> bool:
+def steers(modality: Modality) -> bool:
     """Whether the value of one child may decide which child is read next, or by what."""
     steering: list[Node] = []
     for node in descendants(*(body for each in reached([modality]) for body in each.bodies())):

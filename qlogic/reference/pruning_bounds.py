@@ -144,7 +144,7 @@ class Bounds:
                 for node in component:
                     scale = self._scales[node]
                     value = self._rule(node, [self._pruned(child) for child in self._graph.successors[node]])
-                    ceiling = truth_ends(_rounded(value), scale)[1]
+                    ceiling = truth_ends(rounded(value), scale)[1]
                     if ceiling != self._ceiling[node] and scale.below(self._ceiling[node], ceiling) == rising:
                         self._ceiling[node], stable = ceiling, False
                 if stable and rising:
@@ -160,7 +160,7 @@ class Bounds:
             before = [self.eventual[node] for node in component]
             for node in component:
                 scale = self._scales[node]
-                value = _rounded(self._rule(node, [self._reached(child) for child in self._graph.successors[node]]))
+                value = rounded(self._rule(node, [self._reached(child) for child in self._graph.successors[node]]))
                 floor = truth_ends(value, scale)[0]
                 if scale.below(truth_ends(self.eventual[node], scale)[0], floor):
                     self.eventual[node] = hull(floor, self._ceiling[node])
@@ -172,7 +172,7 @@ def _rounds(component: list[int]) -> range:
     return range(max(2, min(MAX_ROUNDS, MAX_UNROLLED // len(component))))
 
 
-def _rounded(estimate: Estimate) -> Estimate:
+def rounded(estimate: Estimate) -> Estimate:
     bounds: Any = ends(estimate)
     low, high = bounds
     if low is not INFINITY and (low.denominator > GRID or low > GRID):

@@ -20,10 +20,13 @@ from qlogic.core.terms import Computation, Perform, Thunk, Value
 from qlogic.core.types import BOOL, NAT, Basic, ComputationType, FunctionSort, Label, NamedSort
 from qlogic.core.verdicts import Refutation, Verdict, Witness
 from qlogic.reference.arithmetic import between, ends, operate
+from qlogic.reference.graph import MAX_NODES
 from qlogic.reference.machine import Machine
 from qlogic.reference.modalities import Search
 from qlogic.reference.quantities import belongs, evaluate
+from qlogic.reference.restrictions import keeps_to
 from qlogic.reference.satisfaction import Judge
+from qlogic.reference.shared_cuts import difference
 from qlogic.reference.stores import canonical
 from qlogic.reference.typecheck import has_type
 from qlogic.reference.values import read_back
@@ -31,12 +34,25 @@ from qlogic.reference.values import read_back
 
 @dataclass(frozen=True)
 class ProgramRefutation(Refutation):
-    """For a claim about a degree, `right` is the bound and there is one judge. The judges hold the trees they read."""
+    """For a claim about a degree, `right` is the bound and there is one judge. The judges hold the trees they read.
+
+    Where the two ranges overlap, `difference` holds the left degree minus the right, with the cuts that they share
+    cancelled. `idle` names binders whose values play no part, which is only for display.
+    """
 
     witness: Witness
     left: Range
     right: Range
     judges: tuple[Judge, ...]
+    difference: Range | None = None
+    idle: tuple[str, ...] = ()
+
+
+class Effort(NamedTuple):
+    """Further places to cut: after so many nodes of a graph, and so many pure steps between two operators."""
+
+    nodes: int = MAX_NODES
+    steps: int | None = None
 
 
 class Unconfirmed(NamedTuple):
@@ -51,7 +67,10 @@ class _InadmissibleError(Exception):
     pass
 
 
-def replay(law: Law, witness: Witness, system_solver: SystemSolver, deadline: Deadline) -> Verdict | Unconfirmed:
+def replay(
+    law: Law, witness: Witness, system_solver: SystemSolver, deadline: Deadline, effort: Effort | None = None
+) -> Verdict | Unconfirmed:
+    effort = effort or Effort()
     claim, theory = law.claim, law.theory
     if theory is None or not isinstance(claim, Comparison | Degree):
         raise InternalError(f"`{law.name}` is not a claim about programs")
@@ -69,9 +88,10 @@ def replay(law: Law, witness: Witness, system_solver: SystemSolver, deadline: De
         witness = witness._replace(formula=substitute(claim.formula, values))
     state = canonical(witness.state)
     hints = frozenset((*witness.hints, *(content for _, content in state)))
-    search = Search(witness.depth, witness.loops, hints, system_solver)
+    search = Search(witness.depth, witness.loops, hints, system_solver, effort.nodes)
+    machine = Machine(deadline, effort.steps)
     sides = (claim.term,) if isinstance(claim, Degree) else (claim.left, claim.right)
-    judges = [Judge(substitute(side, values), witness.formula, theory.space, search, deadline) for side in sides]
+    judges = [Judge(substitute(side, values), witness.formula, theory.space, search, machine) for side in sides]
 
     left = judges[0].degree(state)
     if isinstance(claim, Degree):
@@ -79,14 +99,18 @@ def replay(law: Law, witness: Witness, system_solver: SystemSolver, deadline: De
         comparator: str = claim.comparator
     else:
         right = judges[1].degree(state)
-        comparator = _numerically(claim, theory.space.scale)
-    if operate(comparator, between(*left), between(*right)) is not False:
-        exact = left.exact and right.exact
-        return Unconfirmed(left, right, "the degrees agree with the claim" if exact else "the ranges do not part")
-    return Verdict("refuted", refutation=ProgramRefutation(witness, left, right, tuple(judges)))
+        comparator = numerically(claim, theory.space.scale)
+    gap = None
+    if (holds := operate(comparator, between(*left), between(*right))) is not False:
+        if holds is not True and isinstance(claim, Comparison):
+            gap = difference(judges[0], judges[1], state)
+        if gap is None or operate(comparator, between(*gap), 0) is not False:
+            exact = left.exact and right.exact
+            return Unconfirmed(left, right, "the degrees agree with the claim" if exact else "the ranges do not part")
+    return Verdict("refuted", refutation=ProgramRefutation(witness, left, right, tuple(judges), gap))
 
 
-def _numerically(claim: Comparison, scale: Scale) -> str:
+def numerically(claim: Comparison, scale: Scale) -> str:
     """How the claim says that the two degrees of any admissible formula compare."""
     if claim.relation in ("==", "<=>"):
         return "=="
@@ -104,6 +128,8 @@ def _bindings(law: Law, theory: Theory, witness: Witness, deadline: Deadline) ->
     _require(names == sorted(binder.name for binder in law.binders), "the bindings are not those of the law's binders")
     values = {binder.name: _binding(binder, given[binder.name], theory, deadline) for binder in law.binders}
     _require(law.where is None or evaluate(substitute(law.where, values), {}), "the bindings do not satisfy `where`")
+    for name, restriction in law.restrictions.items():
+        _require(keeps_to(given[name], restriction, values), f"`{name}` is not seen to keep to its `with`")
     return values
 
 

@@ -52,15 +52,15 @@ def degree(
     deadline: Deadline,
 ) -> Range:
     """A range that holds the degree at a state. The term and the formula are closed and have one type."""
-    judge = Judge(term, formula, space, Search(depth, loops, frozenset(hints), system_solver), deadline)
+    judge = Judge(term, formula, space, Search(depth, loops, frozenset(hints), system_solver), Machine(deadline))
     return judge.degree(state)
 
 
 class Judge:
     """Judges a term by a formula. A *subject* is a machine value or a `Program`; `bound` holds static variables."""
 
-    def __init__(self, term: Term, formula: Formula, space: Space, search: Search, deadline: Deadline) -> None:
-        self.machine = machine = Machine(deadline)
+    def __init__(self, term: Term, formula: Formula, space: Space, search: Search, machine: Machine) -> None:
+        self.machine = machine
         self.subject = Program(machine.enclose(term, {})) if isinstance(term, Computation) else machine.value(term, {})
         self.formula, self.space, self._term, self._search = formula, space, term, search
         self._scale = space.scale

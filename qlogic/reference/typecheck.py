@@ -16,9 +16,11 @@ from qlogic.core.types import (
     PairType,
     ProducerType,
     ProductType,
+    RecursiveType,
     SumType,
     ThunkType,
     Type,
+    unrolled,
 )
 
 
@@ -162,6 +164,19 @@ def _occurs(unknown: _Unknown, type_: Any) -> bool:
 def _unify(first: Any, second: Any) -> None:
     first, second = _resolved(first), _resolved(second)
     if first is second:
+        return
+    # Two named types are equal only if they are one. Against any other type, a name stands for its body.
+    if isinstance(first, RecursiveType) and isinstance(second, RecursiveType):
+        raise _IllTypedError
+    if isinstance(second, RecursiveType):
+        first, second = second, first
+    if isinstance(first, RecursiveType):
+        if not isinstance(second, _Unknown):
+            _unify(unrolled(first), second)
+        else:
+            wanted = _Unknown(second.tags, second.kind)
+            second.solution = first
+            _unify(wanted, unrolled(first))
         return
     if not isinstance(first, _Unknown) or (isinstance(second, _Unknown) and second.kind is None):
         first, second = second, first

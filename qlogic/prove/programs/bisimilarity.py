@@ -30,6 +30,7 @@ from qlogic.core.types import (
     ThunkType,
     ValueType,
     is_first_order,
+    unrolled,
 )
 from qlogic.prove.programs.checks import Check, Mismatch, Observation, Result
 from qlogic.prove.programs.inquiry import Inquiry
@@ -67,7 +68,7 @@ class Relating:
         self.used_congruence = False
 
     def values(self, left: Any, right: Any, type_: ValueType) -> list[Check]:
-        context = self._context
+        context, type_ = self._context, unrolled(type_)
         if isinstance(type_, ThunkType):
             checks = self._programs(Program(left), Program(right), type_.computation)
             return [check.under(("force", None)) for check in checks]

@@ -47,6 +47,8 @@ class Inquiry:
         # Why a proof rule that applied did not get through, for the reason of a verdict that is no proof.
         self.setbacks: list[str] = []
         self.deadline = deadline
+        # For a search alone: the size up to which the values of recursive types are listed.
+        self.largest: int | None = None
         self.context = Context(law.labels, deadline)
         self.solver = Solver(self.context, log)
         self.machine = Machine(self.context)
@@ -70,6 +72,11 @@ class Inquiry:
         other = copy(self)
         other.scalars = {name: fixed.get(variable, variable) for name, variable in self.scalars.items()}
         other.assumptions = replace(self.context, self.assumptions, fixed)
+        return other
+
+    def up_to(self, largest: int) -> Inquiry:
+        other = copy(self)
+        other.largest = largest
         return other
 
     def unfolding(self, reach: Reach, abstract: bool) -> Unfolding:

@@ -12,7 +12,17 @@ from collections import deque
 from typing import Any, TypeAlias
 
 from qlogic.core.claims import Comparison
-from qlogic.core.types import NAT, Basic, ComputationType, FunctionType, ProductType, SumType, ThunkType, ValueType
+from qlogic.core.types import (
+    NAT,
+    Basic,
+    ComputationType,
+    FunctionType,
+    ProductType,
+    SumType,
+    ThunkType,
+    ValueType,
+    unrolled,
+)
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import subject
@@ -87,7 +97,7 @@ class _Matcher:
         self._required.append(required)
 
     def _values(self, left: Any, right: Any, type_: ValueType, path: Path) -> None:
-        context = self._context
+        context, type_ = self._context, unrolled(type_)
         if isinstance(type_, ThunkType):
             self._programs(Program(left), Program(right), type_.computation, path)
         elif isinstance(left, int | Expr) and isinstance(right, int | Expr):

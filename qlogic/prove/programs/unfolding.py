@@ -21,7 +21,7 @@ class Unfolded:
     def __init__(self, inquiry: Inquiry, reach: Reach, instance: Instance) -> None:
         self.inquiry = inquiry
         self.unfolding = inquiry.unfolding(reach, abstract=len(instance) < len(inquiry.positions))
-        self.unknowns = Unknowns(inquiry.machine, instance)
+        self.unknowns = Unknowns(inquiry.machine, instance, inquiry.largest)
         self._general = not instance
         self._obligations: list[Obligation] | None = None
         self._impossible: set[Expr] = set()
@@ -46,9 +46,11 @@ class Unfolded:
         return model
 
     def proof(self) -> Verdict | None:
-        """The verdict, if every obligation was met and no unknown was given a program."""
+        """The verdict, if every obligation was met, no unknown was given a program, and no value a largest size."""
         pending, unfolding = self._obligations, self.unfolding
-        if pending is None or not self._general or any(each.failure not in self._impossible for each in pending):
+        if pending is None or not self._general or self.unknowns.partial:
+            return None
+        if any(each.failure not in self._impossible for each in pending):
             return None
         if any(obligation.by_congruence for obligation in pending):
             return Verdict("proved", "congruence")

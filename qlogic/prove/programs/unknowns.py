@@ -24,6 +24,7 @@ from qlogic.core.types import (
     ThunkType,
     Type,
     ValueType,
+    unrolled,
 )
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Pick, renewed
@@ -37,6 +38,15 @@ Position: TypeAlias = tuple[Hashable, ...]
 Instance: TypeAlias = Mapping[Position, Node]
 
 MOST_CASES = 4096
+
+
+class ShapesError(UndecidedError):
+    """An arbitrary value of a recursive type was wanted."""
+
+
+def in_template(binder: str) -> str:
+    """The name by which a template refers to a static binder. No variable of its own has it."""
+    return f"#{binder}#"
 
 
 def positions_of(binders: Sequence[Binder], claim: Comparison | Degree | Evaluation) -> dict[Position, ComputationType]:
@@ -84,9 +94,16 @@ def _functions(type_: Type) -> Iterator[FunctionType]:
 
 
 class Unknowns:
-    """Makes arbitrary values. A sum is split into one value for each tag, so the machine never meets an unknown tag."""
+    """Makes arbitrary values. A sum is split into one value for each tag, so the machine never meets an unknown tag.
 
-    def __init__(self, machine: Machine, instance: Instance) -> None:
+    With `largest`, a recursive type gets the values with at most so many parts of a recursive type inside them.
+    They do not cover it, so `partial` is then set, and nothing may be proved.
+    """
+
+    def __init__(self, machine: Machine, instance: Instance, largest: int | None = None) -> None:
+        self._largest = largest
+        self.partial = False
+        self._scalars: dict[str, Any] = {}
         self._context = machine.context
         self._machine = machine
         self._instance = instance
@@ -98,14 +115,17 @@ class Unknowns:
     def values(self, type_: ValueType, position: Position) -> list[Any]:
         """Values, made of new variables, that between them cover the type."""
         if isinstance(type_, RecursiveType):
-            raise UndecidedError(f"the values of `{type_.name}` have infinitely many shapes")
+            if self._largest is None:
+                raise ShapesError(f"the values of `{type_.name}` have infinitely many shapes")
+            self.partial = True
+            return [each for size in range(self._largest + 1) for each in self._sized(unrolled(type_), size)]
         if type_ in (NAT, BOOL):
             return [self._context.variable("value", Basic.NAT if type_ is NAT else Basic.BOOL)]
         if isinstance(type_, ThunkType):
             if position in self._instance:
                 # Each use has data of its own: different pairs of functions may differ at different arguments.
                 template = renewed(self._instance[position], locations=False)
-                self.templates[closure := self._machine.suspend(template, {})] = template
+                self.templates[closure := self._machine.suspend(template, self._scalars)] = template
                 return [closure]
             self.opaque[thunk := Opaque(type_.computation)] = position
             return [thunk]
@@ -114,8 +134,19 @@ class Unknowns:
             return [tagged(self._context, str(tag), each) for tag, payloads in parts for each in payloads]
         return _combinations([values for _, values in parts])
 
+    def _sized(self, type_: ValueType, size: int) -> list[Any]:
+        if isinstance(type_, RecursiveType):
+            return self._sized(unrolled(type_), size - 1) if size else []
+        if isinstance(type_, PairType):
+            halves = ([self._sized(type_.first, own), self._sized(type_.second, size - own)] for own in range(size + 1))
+            return [pair for each in halves for pair in _combinations(each)]
+        if isinstance(type_, SumType) and type_ != BOOL:
+            return [tagged(self._context, tag, each) for tag, part in type_.cases for each in self._sized(part, size)]
+        return [] if size else self.values(type_, ())
+
     def scopes(self, binders: Sequence[Binder], scalars: Mapping[str, Expr]) -> list[dict[str, Any]]:
         """Values for all the binders, that between them cover all cases."""
+        self._scalars = {in_template(name): as_value(each) for name, each in scalars.items()}
         choices = [
             [as_value(scalars[name])]
             if isinstance(range_, Basic | NamedSort) or name in scalars

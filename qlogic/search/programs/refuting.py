@@ -15,9 +15,11 @@ from qlogic.core.terms import Computation, Thunk
 from qlogic.core.verdicts import Verdict, Witness
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import read_formula
-from qlogic.reference.replay import Unconfirmed, replay
+from qlogic.reference.replay import Effort, ProgramRefutation, Unconfirmed, replay
 from qlogic.solve.solutions import solve
 from qlogic.unfold.unfolding import Unfolding
+
+_DEEPEST_CUT = 512
 
 
 def refute(inquiry: Inquiry, unfolding: Unfolding, witness: Witness) -> Verdict:
@@ -38,6 +40,25 @@ def refute(inquiry: Inquiry, unfolding: Unfolding, witness: Witness) -> Verdict:
         if outcome.left is None or outcome.right is None or (outcome.left.exact and outcome.right.exact):
             raise InternalError(f"the reference rejects a counterexample to `{inquiry.law.name}`: {outcome.reason}")
     raise UndecidedError("the claim seems false, but the reference could not confirm the counterexample")
+
+
+def refute_by_run(inquiry: Inquiry, witness: Witness, effort: Effort) -> Verdict | None:
+    """The verdict, if the reference confirms within this effort what a run saw."""
+    deadline = inquiry.deadline
+
+    def at(depth: int | None) -> Verdict | Unconfirmed:
+        return replay(inquiry.law, witness._replace(depth=depth), lambda s: solve(s, deadline), deadline, effort)
+
+    verdict = at(None)
+    if not isinstance(verdict, Verdict):
+        return None
+    assert isinstance(verdict.refutation, ProgramRefutation)
+    depth = 4
+    while not (verdict.refutation.left.exact and verdict.refutation.right.exact) and depth <= _DEEPEST_CUT:
+        if isinstance(outcome := at(depth), Verdict):
+            return _shallowest(at, outcome, depth)
+        depth *= 2
+    return verdict
 
 
 def _shallowest(at: Callable[[int], Verdict | Unconfirmed], verdict: Verdict, depth: int) -> Verdict:

@@ -135,7 +135,7 @@ class Templates:
             yield _Open((), head), type_.result
 
     def _binding(self, bound: ValueType, type_: ComputationType, scope: Variables, size: int) -> Iterator[Scope[Any]]:
-        name = "_" if bound is UNIT else _name(scope)
+        name = "_" if bound is UNIT else variable_name(scope)
         return (Scope((name,), body) for body in self._opened(((name, bound),), type_, (*scope, (name, bound)), size))
 
     def _opened(self, pending: Variables, type_: ComputationType, scope: Variables, size: int) -> Iterator[Any]:
@@ -145,12 +145,12 @@ class Templates:
             return
         (name, bound), rest = pending[0], pending[1:]
         if isinstance(bound, PairType):
-            first = (_name(scope), bound.first)
-            parts = (first, (_name((*scope, first)), bound.second))
+            first = (variable_name(scope), bound.first)
+            parts = (first, (variable_name((*scope, first)), bound.second))
             for body in self._opened(parts + rest, type_, scope + parts, size):
                 yield t.MatchPair(t.Variable(name), Scope((parts[0][0], parts[1][0]), body))
         elif isinstance(bound, SumType) and bound != BOOL:
-            payloads = [(("_" if payload is UNIT else _name(scope), payload),) for _, payload in bound.cases]
+            payloads = [(("_" if payload is UNIT else variable_name(scope), payload),) for _, payload in bound.cases]
             families = [partial(self._opened, each + rest, type_, scope + each) for each in payloads]
             for bodies in shared_out(families, size):
                 arms = zip(bound.cases, payloads, bodies, strict=True)
@@ -175,7 +175,7 @@ class Templates:
             yield _Open((hole,), t.Variable(hole[0]))
 
 
-def _name(scope: Variables) -> str:
+def variable_name(scope: Variables) -> str:
     position = sum(name != "_" for name, _ in scope)
     return _NAMES[position] if position < len(_NAMES) else f"v{position}"
 
