@@ -92,6 +92,7 @@ class Law:
     `theory` is the one in force for a claim about programs, and None for a property.
     `labels` are all those declared before the law, hidden ones too; `text` is the declaration as the user wrote it.
     `restrictions` has the `with` of each binder that has one, and `lemmas` the laws named by `using`.
+    With `compares_values`, the sides are `return V` for the user's V. That needs a theory that `keeps_leaves`.
     """
 
     name: str
@@ -106,6 +107,7 @@ class Law:
     text: str
     restrictions: Mapping[str, Restriction] = field(default_factory=dict, hash=False)
     lemmas: tuple[Law, ...] = ()
+    compares_values: bool = False
 
 
 class Definition(NamedTuple):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qlogic.core.diagnostics import Span
 from qlogic.core.nodes import descendants
-from qlogic.core.quantities import Call, Quantity
+from qlogic.core.quantities import Call, LeafValue, Quantity
 from qlogic.core.spaces import Space
 from qlogic.core.types import ParameterSort, Sort
 
@@ -97,3 +97,8 @@ class Theory:
     @property
     def space(self) -> Space:
         return self.modalities[0].result
+
+    @property
+    def keeps_leaves(self) -> bool:
+        """Whether `Q(φ)` at `return V` is `φ` at V for each modality, so that the two are related alike."""
+        return all(each.leaf is not None and isinstance(each.leaf.body, LeafValue) for each in self.modalities)

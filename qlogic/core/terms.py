@@ -77,8 +77,12 @@ class To(Node):
 
 @syntax
 class Let(Node):
+    """With a `name`, it binds nothing, and marks its rest as that definition at static arguments that are open."""
+
     value: Value
     rest: Scope[Computation]
+    name: str | None = field(default=None, compare=False)
+    arguments: tuple[Quantity, ...] = field(default=(), compare=False)
 
 
 @syntax
@@ -88,8 +92,11 @@ class Force(Node):
 
 @syntax
 class Function(Node):
+    """`suspends` marks a parameter that was declared as a computation, so that its arguments print without `thunk`."""
+
     argument: ValueType
     scope: Scope[Computation]
+    suspends: bool = field(default=False, compare=False)
 
 
 @syntax
@@ -100,10 +107,15 @@ class Apply(Node):
 
 @syntax
 class Fix(Node):
-    """`name` is that of the `def rec` this came from, if any, so that it prints in the user's words."""
+    """`name` and the static `arguments` are those of the `def rec` this came from, so that it prints as written.
+
+    If `mutual`, it is a record of the `def rec`s that call each other, each under its name.
+    """
 
     function: Computation
     name: str | None = field(default=None, compare=False)
+    arguments: tuple[Quantity, ...] = field(default=(), compare=False)
+    mutual: bool = field(default=False, compare=False)
 
 
 @syntax
@@ -158,10 +170,11 @@ class Perform(Node):
 
 @syntax
 class DefinedValue(Node):
-    """A use of a `def`: its closed body, which all uses share, under the user's name."""
+    """A use of a `def`: its closed body, under the user's name and closed static arguments."""
 
     name: str
     body: Value
+    arguments: tuple[Quantity, ...] = field(default=(), compare=False)
 
 
 @syntax
@@ -170,6 +183,7 @@ class Defined(Node):
 
     name: str
     body: Computation
+    arguments: tuple[Quantity, ...] = field(default=(), compare=False)
 
 
 Value: TypeAlias = Variable | Unit | Numeral | Primitive | Negation | Pair | Inject | Thunk | DefinedValue

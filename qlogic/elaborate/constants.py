@@ -1,4 +1,4 @@
-"""Numerals, and the `def`s of type `nat` or `bool` that may stand in a quantity."""
+"""Numerals, and what closed values come to."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from qlogic.core import terms as t
 from qlogic.core.naturals import ARITHMETIC, COMPARISONS
 from qlogic.core.numbers import Rational, whole_if_possible
 from qlogic.syntax import limits
-from qlogic.syntax.surface import Token
+from qlogic.syntax.surface import Piece, Token
 
 _OPERATIONS: dict[str, Callable[[Any, Any], int]] = {
     **ARITHMETIC,
@@ -36,7 +36,7 @@ def natural(token: Token, hint: str | None = None) -> int:
     return number
 
 
-def defined_constant(definition: t.DefinedValue, name: Token) -> int:
+def closed_constant(closed: t.Value, place: Piece) -> int:
     """The natural or Boolean that a closed value comes to."""
     known: dict[int, int] = {}
 
@@ -55,8 +55,31 @@ def defined_constant(definition: t.DefinedValue, name: Token) -> int:
             case t.Primitive(symbol, left, right):
                 result = _OPERATIONS[symbol](evaluate(left), evaluate(right))
                 if result.bit_length() * 3 > limits.NUMERAL_DIGITS * 10:
-                    raise name.error(f"`{name.text}` is longer than the limit of {limits.NUMERAL_DIGITS:,} digits")
+                    raise place.error(f"{place.quoted} is longer than the limit of {limits.NUMERAL_DIGITS:,} digits")
                 return result
         raise TypeError(f"{type(value).__name__} is neither a natural nor a Boolean")
 
-    return evaluate(definition)
+    return evaluate(closed)
+
+
+def same_value(left: t.Value, right: t.Value, place: Piece) -> bool:
+    """Whether two closed values of one type, which holds no thunk, are equal."""
+    seen: set[tuple[int, int]] = set()
+    pending = [(left, right)]
+    while pending:
+        left, right = pending.pop()
+        if (id(left), id(right)) in seen:
+            continue
+        seen.add((id(left), id(right)))
+        match left, right:
+            case (t.DefinedValue(_, body), other) | (other, t.DefinedValue(_, body)):
+                pending.append((body, other))
+            case t.Pair(), t.Pair():
+                pending += [(left.first, right.first), (left.second, right.second)]
+            case t.Inject(), t.Inject():
+                if left.tag != right.tag:
+                    return False
+                pending.append((left.payload, right.payload))
+            case _ if not isinstance(left, t.Unit) and closed_constant(left, place) != closed_constant(right, place):
+                return False
+    return True

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from qlogic.core.claims import (
     Claim,
@@ -15,12 +15,13 @@ from qlogic.core.claims import (
     TheoryProperty,
 )
 from qlogic.core.modalities import Modality, Operator, Theory, signature
-from qlogic.core.terms import Term
+from qlogic.core.terms import Return, Term, Value
 from qlogic.core.types import Basic, Label, NamedSort, ProducerType, is_first_order
 from qlogic.elaborate.binders import bind_all
 from qlogic.elaborate.constants import natural
 from qlogic.elaborate.formulas import Formulas
 from qlogic.elaborate.lemmas import named_lemmas
+from qlogic.elaborate.lowering import NoComputationError, default_comparisons, lower
 from qlogic.elaborate.names import AlreadyReportedError, Names
 from qlogic.elaborate.quantities import Quantities
 from qlogic.elaborate.scope import Context
@@ -58,13 +59,14 @@ def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple
     lemmas = named_lemmas(using, names, theory)
     guests: dict[Modality, Token] = {}
     claim: Claim
+    returned = False
     if not needs_theory(tree):
         if binders or where is not None:
             hint = "it is claimed for every member of a family"
             raise (binder_list if binders else condition).error("a property takes no binders and no `where`", hint)
         claim, theory = _property(written, names), None
     elif written.kind == "comparison":
-        claim = _comparison(written, Terms(context))
+        claim, returned = _comparison(written, Terms(context))
     elif written.kind == "distribution":
         claim = _distribution(written.parts[0], Terms(context))
     else:
@@ -74,7 +76,7 @@ def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple
             theory = Theory(theory.name, (*theory.modalities, *guests), theory.span)
     kind: Any = tree.kind
     span, text = tree.span, tree.written
-    law = Law(name.text, kind, binders, where, depth, claim, theory, labels, span, text, restrictions, lemmas)
+    law = Law(name.text, kind, binders, where, depth, claim, theory, labels, span, text, restrictions, lemmas, returned)
     return Draft(law, tree, context.operators, guests)
 
 
@@ -83,6 +85,11 @@ def check_coverage(draft: Draft, coverage: Coverage) -> None:
     if theory is None:
         return
     coverage.check(theory, draft.operators)
+    if draft.law.compares_values and not theory.keeps_leaves:
+        raise draft.tree.parts[-1].error(
+            f"these values must be computed, and under `{theory.name}` that is not the same as comparing them",
+            "write `return` before each side",
+        )
     ranges = [binder.range for binder in draft.law.binders]
     if draft.guests and not all(isinstance(each, Basic | NamedSort) or is_first_order(each) for each in ranges):
         for operator in signature(theory.modalities[: -len(draft.guests)]):
@@ -108,7 +115,8 @@ def _property(tree: Tree, names: Names) -> Claim:
     return ModalityProperty(word.text, modality)
 
 
-def _comparison(tree: Tree, terms: Terms) -> Comparison:
+def _comparison(tree: Tree, terms: Terms) -> tuple[Comparison, bool]:
+    """The claim, and whether its sides are values that had to be put under `return` to be computed."""
     left_tree, relation, right_tree = tree.parts
     left, shape = terms.infer(left_tree)
     right: Term
@@ -118,13 +126,20 @@ def _comparison(tree: Tree, terms: Terms) -> Comparison:
         raise value_for_computation(left_tree, shape)
     else:
         right = terms.value(right_tree, shape)
-    return Comparison(relation.kind, left, right, settle(shape))
+    default_comparisons(left, right)
+    type_: Any = settle(shape)
+    try:
+        return Comparison(relation.kind, lower(left), lower(right), type_), False
+    except NoComputationError:
+        sides = [lower(Return(cast(Value, side))) for side in (left, right)]
+        return Comparison(relation.kind, sides[0], sides[1], ProducerType(type_)), True
 
 
 def _distribution(tree: Tree, terms: Terms) -> Distribution:
     term, shape = terms.infer(tree)
     if not terms.is_computation(tree):
         raise value_for_computation(tree, shape)
+    default_comparisons(term)
     type_ = settle(shape)
     if not isinstance(type_, ProducerType):
         hint = "apply it to its arguments" if shape.resolved().form == "->" else "choose a field, as in `M@tag`"
@@ -134,7 +149,7 @@ def _distribution(tree: Tree, terms: Terms) -> Distribution:
             f"{tree.quoted} has type {described(shape)}, and results that hold a thunk cannot be listed",
             "run the thunk, or ask for a degree: `M |= φ`",
         )
-    return Distribution(term, type_)
+    return Distribution(lower(term), type_)
 
 
 def _satisfaction(tree: Tree, context: Context, theory: Theory | None) -> tuple[Claim, dict[Modality, Token]]:
@@ -144,6 +159,8 @@ def _satisfaction(tree: Tree, context: Context, theory: Theory | None) -> tuple[
         raise AlreadyReportedError
     formulas = Formulas(context, theory.space)
     formula = formulas.check(written, shape)
+    default_comparisons(term, formula)
+    term, formula = lower(term), lower(formula)
     if not comparison:
         return Evaluation(term, settle(shape), formula), formulas.modalities
     comparator, bound = comparison

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from qlogic.core.diagnostics import InputError, Span
 from qlogic.syntax.spelling import did_you_mean
@@ -22,6 +22,12 @@ class AlreadyReportedError(Exception):
 
 class MissingUseError(InputError):
     """A name of a shipped encoding that was not brought in. Only the first in a file is worth reporting."""
+
+
+class Postponed(NamedTuple):
+    """A meaning that is worked out at the first use of its name. `finish` puts it into the entry."""
+
+    finish: Callable[[Token], None]
 
 
 class Entry:
@@ -46,7 +52,7 @@ class Names:
         # Where the file declares each name, known before it is elaborated.
         self.announced: dict[tuple[NameSpace, str], Token] = {}
         # After a `use` that failed, any name might have come from it.
-        self.incomplete = False
+        self.incomplete_from = float("inf")
         # What each use of a name was taken for, for an editor.
         self.sightings: dict[Token, object] = {}
 
@@ -60,12 +66,13 @@ class Names:
                 f"it is first declared on line {first.line}{shared}",
             )
 
-    def declare(self, space: NameSpace, name: Token, meaning: Any, visible_from: int) -> None:
+    def declare(self, space: NameSpace, name: Token, meaning: Any, visible_from: int) -> Entry:
         self.check_fresh(space, name)
         key = (space, name.text)
         hidden = [entry for _, entry in self._imported.get(key, ())]
         hides = frozenset(hidden).union(*[entry.hides for entry in hidden])
         self._own[key] = (visible_from, Entry(meaning, name.span, hides))
+        return self._own[key][1]
 
     def declare_broken(self, space: NameSpace, name: Token) -> None:
         self._own.setdefault((space, name.text), (name.start, Entry(None, name.span, frozenset())))
@@ -86,8 +93,8 @@ class Names:
             return entries
         return [entry for entry in entries if not any(entry in other.hides for other in entries)]
 
-    def find(self, space: NameSpace, name: Token, ahead: bool = False) -> Any:
-        """The meaning, or None. With `ahead`, a declaration further down the file counts too."""
+    def entry(self, space: NameSpace, name: Token, ahead: bool = False) -> Entry | None:
+        """With `ahead`, a declaration further down the file counts too."""
         key = (space, name.text)
         entries = [self._own[key][1]] if ahead and key in self._own else self._visible(key, name.start)
         if not entries:
@@ -97,10 +104,19 @@ class Names:
                 f"`{name.text}` is declared both in {entries[0].span.file} and in {entries[1].span.file}",
                 "rename one of them, or declare it in this file",
             )
-        self.sightings[name] = entries[0]
-        if entries[0].meaning is None:
+        return entries[0]
+
+    def find(self, space: NameSpace, name: Token, ahead: bool = False) -> Any:
+        """The meaning, or None."""
+        entry = self.entry(space, name, ahead)
+        if entry is None:
+            return None
+        self.sightings[name] = entry
+        if isinstance(entry.meaning, Postponed):
+            entry.meaning.finish(name)
+        if entry.meaning is None:
             raise AlreadyReportedError
-        return entries[0].meaning
+        return entry.meaning
 
     def require(self, space: NameSpace, name: Token, ahead: bool = False) -> Any:
         meaning = self.find(space, name, ahead)
@@ -120,7 +136,7 @@ class Names:
         self, noun: str, name: Token, spaces: tuple[NameSpace, ...], others: Iterable[str] = (), hint: str | None = None
     ) -> InputError | AlreadyReportedError:
         """The error for a name that is in none of these spaces, nor among `others`. `hint` is the last resort."""
-        if self.incomplete:
+        if name.start >= self.incomplete_from:
             return AlreadyReportedError()
         message = f"unknown {noun} `{name.text}`"
         if name.text == "_":

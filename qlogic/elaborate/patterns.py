@@ -1,61 +1,89 @@
-"""The patterns of a `match`: of one kind, fit for the subject, and each case exactly once."""
+"""Patterns, each checked against the type of what it takes apart."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from qlogic.core.types import NAT
+from qlogic.core.types import NAT, UNIT
+from qlogic.elaborate.constants import natural
 from qlogic.elaborate.scope import check_distinct
+from qlogic.elaborate.sugar import Pattern
 from qlogic.elaborate.types import agree, part_at
-from qlogic.syntax.spelling import listed
-from qlogic.syntax.surface import Token, Tree
+from qlogic.syntax import limits
+from qlogic.syntax.surface import Piece, Token, Tree
 from qlogic.syntax.unification import Shape, positional, shape_of
 
-_FORMS = {"zero_pattern": "nat", "successor_pattern": "nat", "tag_pattern": "sum", "pair_pattern": "*"}
+_FORMS = {
+    **dict.fromkeys(("zero_pattern", "successor_pattern", "number_pattern"), "nat"),
+    "tag_pattern": "sum",
+    "pair_pattern": "*",
+    "unit_pattern": "unit",
+}
 
 
-class Arm(NamedTuple):
-    binders: list[Token | None]
-    shapes: list[Shape]
-    body: Tree
+def check_subject(written: Piece, subject: Shape, patterns: list[Tree]) -> None:
+    """The outermost patterns are of one kind, and that is the subject's."""
+    testing = [pattern for pattern in patterns if pattern.kind in _FORMS]
+    for pattern in testing:
+        form = _FORMS[pattern.kind]
+        if form != _FORMS[testing[0].kind]:
+            raise pattern.error(f"the patterns {testing[0].quoted} and {pattern.quoted} are for different types")
+        if subject.resolved().form != form:
+            agree(written, subject, _any_of_form(form))
 
 
-def arms_by_tag(match: Tree, subject: Shape) -> dict[str, Arm]:
-    """The arms in the order written. Those for `nat` are under "Z" and "S"."""
-    written, *arms = match.parts
-    form = _FORMS[arms[0].parts[0].kind]
-    if form == "nat":
-        agree(written, subject, shape_of(NAT))
-    elif form == "*":
-        agree(written, subject, positional("*", Shape("value"), Shape("value")))
-    elif subject.resolved().form != "sum":
-        agree(written, subject, Shape("sum", open=True))
-    found: dict[str, Arm] = {}
-    for arm in arms:
-        pattern, body = arm.parts
-        if _FORMS[pattern.kind] != form:
-            raise pattern.error(f"the patterns {arms[0].parts[0].quoted} and {pattern.quoted} are for different types")
-        tag, binders, shapes = _pattern(pattern, subject.resolved())
-        if tag in found:
-            raise pattern.error(f"the case {pattern.quoted} already has an arm")
-        found[tag] = Arm(binders, shapes, body)
-    cases = {"Z": "`Z`", "S": "`S(n)`"} if form == "nat" else {tag: f"`@{tag}`" for tag in subject.resolved().parts}
-    missing = [text for tag, text in cases.items() if tag not in found]
-    if missing and form != "*":
-        raise match.error(f"this `match` has no arm for {listed(missing, 'and')}", "every case needs an arm")
-    if form == "sum":
-        subject.unify(Shape("sum", {tag: arm.shapes[0] for tag, arm in found.items()}))
-    return found
+def close_sum(subject: Shape, patterns: list[Tree]) -> None:
+    """With no arm for the rest, the tags that have an arm are all there are."""
+    parts = subject.resolved().parts
+    if all(each.kind == "tag_pattern" for each in patterns) and parts.keys() == {p.parts[0].text for p in patterns}:
+        subject.unify(Shape("sum", dict(parts)))
 
 
-def _pattern(pattern: Tree, subject: Shape) -> tuple[str, list[Token | None], list[Shape]]:
-    match pattern.kind:
-        case "zero_pattern":
-            return "Z", [], []
-        case "successor_pattern":
-            return "S", pattern.parts, [subject]
-        case "pair_pattern":
-            check_distinct(pattern.parts, "variable")
-            return "pair", pattern.parts, [subject.parts["0"], subject.parts["1"]]
-    tag, *binder = pattern.parts
-    return tag.text, binder or [None], [part_at(subject, "sum", tag, pattern)]
+def typed_pattern(tree: Tree, subject: Shape) -> tuple[Pattern, list[Token], list[Shape]]:
+    """The pattern, its variables and their types."""
+    variables: list[Token] = []
+    shapes: list[Shape] = []
+
+    def read(tree: Tree, shape: Shape) -> Pattern:
+        if tree.kind == "name_pattern":
+            if tree.parts[0].text == "_":
+                return Pattern()
+            variables.append(tree.parts[0])
+            shapes.append(shape)
+            return Pattern(variable=len(shapes) - 1)
+        if shape.resolved().form != _FORMS[tree.kind]:
+            agree(tree, _any_of_form(_FORMS[tree.kind]), shape)
+        match tree.kind:
+            case "zero_pattern":
+                return Pattern("Z")
+            case "successor_pattern":
+                return Pattern("S", (read(tree.parts[0], shape),))
+            case "number_pattern":
+                return _numeral(tree.parts[0])
+            case "pair_pattern":
+                parts = shape.resolved().parts
+                return Pattern("*", (read(tree.parts[0], parts["0"]), read(tree.parts[1], parts["1"])))
+            case "tag_pattern":
+                tag, *inner = tree.parts
+                payload = part_at(shape, "sum", tag, tree)
+                return Pattern(f"@{tag.text}", (read(inner[0], payload) if inner else Pattern(),))
+        return Pattern()
+
+    pattern = read(tree, subject)
+    check_distinct(variables, "variable")
+    return pattern, variables, shapes
+
+
+def _any_of_form(form: str) -> Shape:
+    if form == "*":
+        return positional("*", Shape("value"), Shape("value"))
+    return Shape("sum", open=True) if form == "sum" else shape_of(NAT if form == "nat" else UNIT)
+
+
+def _numeral(token: Token) -> Pattern:
+    number = natural(token)
+    if number > limits.NUMERAL_IN_PATTERN:
+        message = f"this numeral is past the limit of {limits.NUMERAL_IN_PATTERN} for a pattern"
+        raise token.error(message, "test for it with `if`")
+    pattern = Pattern("Z")
+    for _ in range(number):
+        pattern = Pattern("S", (pattern,))
+    return pattern

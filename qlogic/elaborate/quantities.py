@@ -10,7 +10,7 @@ from qlogic.core.numbers import INFINITY, Number, divide
 from qlogic.core.spaces import Scale, Space
 from qlogic.core.terms import DefinedValue
 from qlogic.core.types import BOOL, NAT, Basic, FunctionSort, Label, NamedSort, Sort
-from qlogic.elaborate.constants import defined_constant, numeral
+from qlogic.elaborate.constants import closed_constant, numeral
 from qlogic.elaborate.names import NameSpace
 from qlogic.elaborate.scope import Context, Def, ProgramVariable, StaticVariable
 from qlogic.elaborate.types import agree, described
@@ -126,13 +126,13 @@ class Quantities:
                     f"`{name.text}` has type {described(shape)}, so it cannot stand in {self.place}",
                     "only static variables and those of type `nat` or `bool` can",
                 )
-            case Def(DefinedValue() as use, type_) if type_ in (NAT, BOOL):
-                return _constant(defined_constant(use, name))
+            case Def(DefinedValue() as use, type_, parameters=()) if type_ in (NAT, BOOL):
+                return _constant(closed_constant(use, name))
             case q.Constant(label) if isinstance(label, Label):
                 return found, label.sort
         raise name.error(
             f"`{name.text}` is a program, so it cannot stand in {self.place}",
-            "only a definition of type `nat` or `bool` can",
+            "only a definition of type `nat` or `bool` with no parameters can",
         )
 
     def _unknown(self, name: Token, guess: Sort) -> Exception:

@@ -1,25 +1,29 @@
-"""Values and computations. Each is checked against the type its place needs, whose holes it may fill."""
+"""Values and computations. Each is checked against the type its place needs, whose holes it may fill.
+
+The terms made here may still hold the forms of `sugar.py`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from qlogic.core import terms as t
 from qlogic.core.modalities import Operator
 from qlogic.core.nodes import Node, Scope
-from qlogic.core.quantities import Connective
+from qlogic.core.quantities import Connective, Parameter
 from qlogic.core.types import BOOL, NAT, UNIT, Basic, ComputationType
+from qlogic.elaborate.calls import call, usage
 from qlogic.elaborate.constants import natural
-from qlogic.elaborate.patterns import arms_by_tag
-from qlogic.elaborate.quantities import Quantities
-from qlogic.elaborate.scope import Context, Def, ProgramVariable, StaticVariable, check_distinct
-from qlogic.elaborate.types import agree, any_type, described, part_at, value_type
+from qlogic.elaborate.instances import instance, static_arguments
+from qlogic.elaborate.patterns import check_subject, close_sum, typed_pattern
+from qlogic.elaborate.scope import Callee, Context, Def, ProgramVariable, StaticVariable, check_distinct
+from qlogic.elaborate.sugar import Cases, Choice, Equality, Recursion, fresh_name
+from qlogic.elaborate.types import agree, any_type, described, part_at, parts_of, value_type
 from qlogic.syntax import limits
 from qlogic.syntax.print_types import show_sort
-from qlogic.syntax.spelling import counted, decimal_comma
 from qlogic.syntax.surface import Token, Tree
-from qlogic.syntax.unification import Shape, TypeTooLargeError, positional, shape_of
+from qlogic.syntax.unification import Shape, positional, shape_of
 
 _VALUES = {"number", "unit", "zero", "successor", "true", "false", "thunk", "pair", "inject", "binary", "not"}
 _CONNECTIVES: dict[str, Connective] = {"\\/": "or", "/\\": "and"}
@@ -40,23 +44,29 @@ class Terms:
         return self.value(tree, shape), shape
 
     def is_computation(self, tree: Tree) -> bool:
+        while tree.kind == "if":
+            tree = tree.parts[1]
         if tree.kind == "annotated":
             return isinstance(any_type(tree.parts[1], self.context.names), ComputationType)
-        if tree.kind != "name":
+        if tree.kind not in ("name", "indexed"):
             return tree.kind not in _VALUES
-        match self._meaning(tree.parts[0]):
+        match self.meaning(tree.parts[0]):
             case ProgramVariable(_, computation):
                 return computation
             case Def(use):
                 return isinstance(use, t.Defined)
             case meaning:
-                return isinstance(meaning, Operator)
+                return isinstance(meaning, Operator | Callee)
 
     def value(self, tree: Tree, expected: Shape) -> t.Value:
         parts = tree.parts
         match tree.kind:
-            case "name" if not self.is_computation(tree):
-                return self._named_value(parts[0], expected)
+            case "name" | "indexed" if not self.is_computation(tree):
+                return cast(t.Value, self._named(tree, expected))
+            case "if" if not self.is_computation(tree):
+                condition = self.value(parts[0], self._bool)
+                choice = Choice(condition, self.value(parts[1], expected), self.value(parts[2], expected), tree)
+                return cast(t.Value, choice)
             case "number" | "zero":
                 agree(tree, self._nat, expected)
                 hint = "programs compute with `nat`; a fraction can only be an index, as in `flip[0.5](..)`"
@@ -73,13 +83,13 @@ class Terms:
             case "inject":
                 return self._inject(tree, expected)
             case "thunk":
-                (inner,) = _parts(tree, expected, "U", "computation")
+                (inner,) = parts_of(tree, expected, "U", "computation")
                 return t.Thunk(self.computation(parts[0], inner))
             case "pair":
-                first, second = _parts(tree, expected, "*", "value", "value")
+                first, second = parts_of(tree, expected, "*", "value", "value")
                 return t.Pair(self.value(parts[0], first), self.value(parts[1], second))
             case "binary":
-                return self._primitive(tree, expected)
+                return cast(t.Value, self._primitive(tree, expected))
             case "not":
                 agree(tree, self._bool, expected)
                 return t.Negation(self.value(parts[0], self._bool))
@@ -95,19 +105,21 @@ class Terms:
         parts = tree.parts
         match tree.kind:
             case "name" | "indexed" if self.is_computation(tree):
-                return self._named_computation(tree, expected)
+                return cast(t.Computation, self._named(tree, expected))
             case "call":
-                return self._call(tree, expected)
+                return call(self, tree, expected)
             case "return":
-                (result,) = _parts(tree, expected, "F", "value")
+                (result,) = parts_of(tree, expected, "F", "value")
                 return t.Return(self.value(parts[0], result))
             case "to" | "then":
                 result = Shape("value")
                 first = self.computation(parts[0], positional("F", result))
-                return t.To(first, self._scope(parts[1:-1] or [None], [result], parts[-1], expected))
+                if tree.kind == "then":
+                    return t.To(first, self.scope([None], [result], parts[1], expected))
+                return t.To(first, self._binding(parts[1], result, parts[2], expected))
             case "let":
                 shape = Shape("value")
-                return t.Let(self.value(parts[1], shape), self._scope(parts[:1], [shape], parts[2], expected))
+                return t.Let(self.value(parts[1], shape), self._binding(parts[0], shape, parts[2], expected))
             case "force" if parts[0].kind == "name" and self.is_computation(parts[0]):
                 raise tree.error(f"{parts[0].quoted} is a computation, not a thunk", f"write just {parts[0].quoted}")
             case "force":
@@ -116,7 +128,7 @@ class Terms:
                 argument_type = value_type(parts[1], self.context.names)
                 argument, result = shape_of(argument_type), Shape("computation")
                 agree(tree, positional("->", argument, result), expected)
-                return t.Function(argument_type, self._scope(parts[:1], [argument], parts[2], result))
+                return t.Function(argument_type, self._binding(parts[0], argument, parts[2], result))
             case "fix":
                 return t.Fix(self.computation(parts[0], positional("->", positional("U", expected), expected)))
             case "diverge":
@@ -127,7 +139,7 @@ class Terms:
                     condition, self.computation(parts[1], expected), self.computation(parts[2], expected)
                 )
             case "match":
-                return self._match(tree, expected)
+                return cast(t.Computation, self._match(tree, expected))
             case "record":
                 check_distinct([field.parts[0] for field in parts], "tag")
                 shapes = {field.parts[0].text: Shape("computation") for field in parts}
@@ -146,25 +158,38 @@ class Terms:
         _, shape = self.infer(tree)
         raise value_for_computation(tree, shape)
 
-    def _meaning(self, name: Token) -> object:
+    def meaning(self, name: Token) -> object:
         names = self.context.names
-        meaning = self.context.bound(name) or names.find("program", name)
+        meaning = self.context.bound(name) or self.context.callee(name) or names.find("program", name)
         if meaning is None:
             raise names.unknown("name", name, ("program",), [*self.context.variables(), *_KEYWORDS])
         return meaning
 
-    def _use(self, name: Token, definition: Def, expected: Shape) -> None:
-        agree(name, shape_of(definition.type), expected)
-        for operator in definition.operators:
-            self.context.operators.setdefault(operator, name)
-
-    def _named_value(self, name: Token, expected: Shape) -> t.Value:
-        match self._meaning(name):
-            case ProgramVariable(shape):
+    def _named(self, tree: Tree, expected: Shape) -> Any:
+        """`name` or `name[..]`, which is a value or a computation as the place needs."""
+        name = tree.parts[0]
+        match self.meaning(name):
+            case Operator() as operator:
+                raise tree.error(f"`{name.text}` needs its arguments", f"write `{usage(operator)}`")
+            case Def() as definition:
+                arguments = static_arguments(tree, definition.parameters, self.context)
+                agree(tree, shape_of(definition.type), expected)
+                for operator in definition.operators:
+                    self.context.operators.setdefault(operator, name)
+                return instance(definition, arguments, tree)
+            case Callee(draft, shape, parameters):
+                arguments = static_arguments(tree, parameters, self.context)
+                agree(tree, shape, expected)
+                passed = [
+                    StaticVariable(each.name, sort) if isinstance(each, Parameter) else each
+                    for each, (_, sort) in zip(arguments, parameters, strict=True)
+                ]
+                return Recursion(draft, arguments, passed == self.context.static_variables(), name)
+            case _ if tree.kind == "indexed":
+                raise tree.error(f"`{name.text}` is a variable, so it has no indices", "arguments go in parentheses")
+            case ProgramVariable(shape, computation):
                 agree(name, shape, expected)
-            case Def(t.DefinedValue() as use) as definition:
-                self._use(name, definition, expected)
-                return use
+                return t.Force(t.Variable(name.text)) if computation else t.Variable(name.text)
             case StaticVariable(_, Basic.NAT | Basic.BOOL as sort):
                 agree(name, self._nat if sort is Basic.NAT else self._bool, expected)
             case StaticVariable(_, sort):
@@ -172,27 +197,15 @@ class Terms:
                 raise name.error(f"`{name.text}` has the static sort `{show_sort(sort)}`, so it is not a value", hint)
         return t.Variable(name.text)
 
-    def _named_computation(self, tree: Tree, expected: Shape) -> t.Computation:
-        name = tree.parts[0]
-        match self._meaning(name):
-            case Operator() as operator:
-                raise tree.error(f"`{name.text}` needs its arguments", f"write `{_usage(operator)}`")
-            case ProgramVariable(shape) if tree.kind == "name":
-                agree(name, shape, expected)
-                return t.Force(t.Variable(name.text))
-            case Def(t.Defined() as use) as definition if tree.kind == "name":
-                self._use(name, definition, expected)
-                return use
-        raise tree.error(f"`{name.text}` is not an effect, so it has no indices", "arguments go in parentheses")
-
-    def _primitive(self, tree: Tree, expected: Shape) -> t.Value:
+    def _primitive(self, tree: Tree, expected: Shape) -> Any:
         left, token, right = tree.parts
         symbol = _CONNECTIVES.get(token.kind, token.kind)
         agree(tree, self._nat if symbol in ("+", "-", "*", "/", "%") else self._bool, expected)
-        if symbol in ("==", "!=") and {left.kind, right.kind} & {"true", "false"}:
-            raise tree.error("programs compare naturals only", "write `b` or `not b` for a Boolean")
-        operands = self._bool if symbol in ("and", "or") else self._nat
-        return _within_limit(tree, t.Primitive(symbol, self.value(left, operands), self.value(right, operands)))
+        shape = self._bool if symbol in ("and", "or") else Shape("value") if symbol in ("==", "!=") else self._nat
+        operands = self.value(left, shape), self.value(right, shape)
+        if symbol in ("==", "!=") and shape.resolved().form != "nat":
+            return _within_limit(tree, Equality(*operands, shape, tree))
+        return _within_limit(tree, t.Primitive(symbol, *operands))
 
     def _inject(self, tree: Tree, expected: Shape) -> t.Value:
         tag, *payload = tree.parts
@@ -209,7 +222,7 @@ class Terms:
         agree(tree, shape, expected)
         return shape
 
-    def _scope(
+    def scope(
         self, binders: Sequence[Token | None], shapes: Sequence[Shape], body: Tree, expected: Shape
     ) -> Scope[t.Computation]:
         names = tuple(["_" if binder is None else binder.text for binder in binders])
@@ -220,63 +233,26 @@ class Terms:
             self.context.unbind(name)
         return scope
 
-    def _call(self, tree: Tree, expected: Shape) -> t.Computation:
-        head, *arguments = tree.parts
-        if head.kind in ("name", "indexed") and isinstance(operator := self._meaning(head.parts[0]), Operator):
-            return self._perform(tree, operator, expected)
-        shape = Shape("computation")
-        term = self.computation(head, shape)
-        if not arguments:
-            hint = f"write just {head.quoted}, or pass the unit value: `{head.quoted[1:-1]}(())`"
-            raise tree.error("a call needs an argument", hint)
-        if len(arguments) > limits.TYPE_DEPTH:
-            raise TypeTooLargeError
-        for position, argument in enumerate(arguments):
-            if shape.resolved().form not in ("->", "computation"):
-                takes = f"takes {counted(position, 'argument')}, but is given {len(arguments)}"
-                raise argument.error(f"{head.quoted} {takes}", decimal_comma(arguments))
-            argument_shape, shape = _parts(head, shape, "->", "value", "computation")
-            term = t.Apply(term, self.value(argument, argument_shape))
-        too_few = shape.resolved().form == "->" and expected.resolved().form != "->"
-        agree(tree, shape, expected, "is an argument missing?" if too_few else None)
-        return term
+    def _binding(self, pattern: Tree, shape: Shape, body: Tree, expected: Shape) -> Scope[t.Computation]:
+        """The scope of a `to`, `let` or `fun`."""
+        if pattern.kind == "name_pattern":
+            return self.scope(pattern.parts, [shape], body, expected)
+        typed, variables, shapes = typed_pattern(pattern, shape)
+        arm = self.scope(variables, shapes, body, expected)
+        name = fresh_name(arm.free)
+        cases: Any = Cases(t.Variable(name), (arm,), [typed], [pattern], shape, pattern)
+        return Scope((name,), cases)
 
-    def _perform(self, tree: Tree, operator: Operator, expected: Shape) -> t.Computation:
-        head, *arguments = tree.parts
-        name, *written = head.parts
-        for given, wanted, noun in (
-            (written, len(operator.indices), ("index", "indices")),
-            (arguments, operator.takes_value + (1 if operator.arity is None else operator.arity), ("argument",)),
-        ):
-            if len(given) != wanted:
-                raise tree.error(
-                    f"`{name.text}` takes {counted(wanted, *noun)}, but is given {len(given) or 'none'}",
-                    decimal_comma(written) or f"write `{_usage(operator)}`",
-                )
-        self.context.operators.setdefault(operator, name)
-        reader = Quantities(self.context, "an index")
-        indices = tuple([reader.of_sort(index, sort) for index, sort in zip(written, operator.indices, strict=True)])
-        value = self.value(arguments.pop(0), self._nat) if operator.takes_value else None
-        if operator.arity is not None:
-            branches = [Scope((), self.computation(argument, expected)) for argument in arguments]
-        elif arguments[0].kind == "binding":
-            branches = [self._scope(arguments[0].parts[:1], [self._nat], arguments[0].parts[1], expected)]
-        else:
-            raise arguments[0].error(f"`{name.text}` binds a variable", f"write `{_usage(operator)}`")
-        return t.Perform(operator, indices, value, tuple(branches), tree.span)
-
-    def _match(self, tree: Tree, expected: Shape) -> t.Computation:
+    def _match(self, tree: Tree, expected: Shape) -> Any:
+        written, *arms = tree.parts
         shape = Shape("value")
-        subject = self.value(tree.parts[0], shape)
-        arms = {}
-        for tag, (binders, shapes, body) in arms_by_tag(tree, shape).items():
-            arms[tag] = self._scope(binders, shapes, body, expected)
-        match shape.resolved().form:
-            case "nat":
-                return t.MatchNat(subject, arms["Z"].body, arms["S"])
-            case "*":
-                return t.MatchPair(subject, *arms.values())
-        return t.MatchSum(subject, tuple([(tag, arms[tag]) for tag in sorted(arms)]))
+        subject = self.value(written, shape)
+        places = [arm.parts[0] for arm in arms]
+        check_subject(written, shape, places)
+        typed = [typed_pattern(place, shape) for place in places]
+        close_sum(shape, places)
+        scopes = [self.scope(each[1], each[2], arm.parts[1], expected) for each, arm in zip(typed, arms, strict=True)]
+        return Cases(subject, tuple(scopes), [pattern for pattern, _, _ in typed], places, shape, tree)
 
 
 def value_for_computation(tree: Tree, shape: Shape) -> Exception:
@@ -285,27 +261,11 @@ def value_for_computation(tree: Tree, shape: Shape) -> Exception:
     return tree.error(f"expected a computation, but {tree.quoted} is a value", hint)
 
 
-def _parts(tree: Tree, expected: Shape, form: str, *holes: str) -> list[Shape]:
-    """The parts of a type that must have this form."""
-    expected = expected.resolved()
-    if expected.form == form:
-        return list(expected.parts.values())
-    parts = [Shape(hole) for hole in holes]
-    agree(tree, positional(form, *parts), expected)
-    return parts
-
-
 def _within_limit(tree: Tree, node: N) -> N:
     """Each node keeps its free variables, so memory grows with the square of their number."""
     if len(node.free) > limits.LIVE_VARIABLES:
         raise tree.error(f"this uses more variables at once than the limit of {limits.LIVE_VARIABLES:,}")
     return node
-
-
-def _usage(operator: Operator) -> str:
-    indices = f"[{', '.join([show_sort(sort) for sort in operator.indices])}]" if operator.indices else ""
-    arguments = ["x. M"] if operator.arity is None else ["V"] * operator.takes_value + ["M"] * operator.arity
-    return f"{operator.name}{indices}({', '.join(arguments)})"
 
 
 def _misplaced_binding(tree: Tree) -> Exception:

@@ -17,11 +17,13 @@ from qlogic.core.types import (
     ParameterSort,
     ProducerType,
     ProductType,
+    RecursiveType,
     Sort,
     SumType,
     ThunkType,
     Type,
     ValueType,
+    is_first_order,
 )
 from qlogic.elaborate.names import Names
 from qlogic.elaborate.scope import check_distinct
@@ -29,7 +31,7 @@ from qlogic.syntax import limits
 from qlogic.syntax.print_types import show_shape
 from qlogic.syntax.spelling import did_you_mean
 from qlogic.syntax.surface import Piece, Token, Tree
-from qlogic.syntax.unification import MismatchError, Shape, TypeTooLargeError
+from qlogic.syntax.unification import MismatchError, Shape, TypeTooLargeError, positional
 
 BUILT_IN_TYPES: dict[str, Type] = {"unit": UNIT, "nat": NAT, "bool": BOOL}
 BUILT_IN_SORTS = {sort.value: sort for sort in Basic}
@@ -44,18 +46,51 @@ class Sized(NamedTuple):
     depth: int = 1
 
 
-def sized_type(tree: Tree, names: Names) -> Sized:
+def declared_type(name: Token, tree: Tree, names: Names) -> Sized:
+    """The type is recursive if it mentions its own name, and that has no earlier meaning."""
+    mentions = [tree]
+    for each in mentions:
+        mentions += [part for part in each.parts if isinstance(part, Tree)]
+    own = [each.parts[0] for each in mentions if each.kind == "named_type" and each.parts[0].text == name.text]
+    if not own or names.find("type", own[0]) is not None:
+        return sized_type(tree, names)
+    itself = RecursiveType(name.text)
+    body = sized_type(tree, names, itself)
+    if not is_first_order(body.type):
+        raise tree.error(
+            f"the recursive type `{name.text}` holds a thunk or a computation",
+            "a recursive type is made of `unit`, `nat`, sums and pairs; keep the thunks beside it",
+        )
+    if not _has_value(body.type, itself):
+        raise tree.error(
+            f"the type `{name.text}` has no finite value: each would hold another",
+            f"give it a case without `{name.text}`, as in `sum {{ nil: unit, cons: nat * {name.text} }}`",
+        )
+    itself.body = body.type
+    return body._replace(type=itself)
+
+
+def _has_value(type_: Type, without: RecursiveType) -> bool:
+    match type_:
+        case PairType(first, second):
+            return _has_value(first, without) and _has_value(second, without)
+        case SumType(cases):
+            return any(_has_value(payload, without) for _, payload in cases)
+    return type_ is not without
+
+
+def sized_type(tree: Tree, names: Names, itself: RecursiveType | None = None) -> Sized:
     if tree.kind == "named_type":
-        return _named(tree.parts[0], names)
+        return Sized(itself) if itself and itself.name == tree.parts[0].text else _named(tree.parts[0], names)
     if tree.kind in ("sum_type", "product_type"):
         check_distinct([field.parts[0] for field in tree.parts], "tag")
         fields = sorted([(field.parts[0].text, field.parts[1]) for field in tree.parts], key=lambda field: field[0])
-        parts = [_of_kind(written, names, tree.kind == "product_type") for _, written in fields]
+        parts = [_of_kind(written, names, tree.kind == "product_type", itself) for _, written in fields]
         tagged = tuple([(tag, part.type) for (tag, _), part in zip(fields, parts, strict=True)])
         made: Type = SumType(tagged) if tree.kind == "sum_type" else ProductType(tagged)
     else:
         constructor, kinds = _CONSTRUCTORS[tree.kind]
-        parts = [_of_kind(written, names, kind) for written, kind in zip(tree.parts, kinds, strict=True)]
+        parts = [_of_kind(written, names, kind, itself) for written, kind in zip(tree.parts, kinds, strict=True)]
         made = constructor(*[part.type for part in parts])
     sized = Sized(made, 1 + sum([part.size for part in parts]), 1 + max([part.depth for part in parts], default=0))
     if sized.size > limits.TYPE_SIZE or sized.depth > limits.TYPE_DEPTH:
@@ -86,8 +121,8 @@ def _named(name: Token, names: Names) -> Sized:
     raise names.unknown("type", name, ("type", "sort"), [*BUILT_IN_TYPES, *BUILT_IN_SORTS], "numbers have type `nat`")
 
 
-def _of_kind(tree: Tree, names: Names, computation: bool) -> Sized:
-    sized = sized_type(tree, names)
+def _of_kind(tree: Tree, names: Names, computation: bool, itself: RecursiveType | None = None) -> Sized:
+    sized = sized_type(tree, names, itself)
     if isinstance(sized.type, ComputationType) == computation:
         return sized
     wanted, found, wrapper = ("computation", "value", "F") if computation else ("value", "computation", "U")
@@ -153,8 +188,19 @@ def agree(piece: Piece, found: Shape, expected: Shape, hint: str | None = None) 
     except MismatchError:
         has, needs = described(found), described(expected)
         if found.resolved().form != expected.resolved().form and "`_`" in (has, needs):
-            raise piece.error(f"{piece.quoted} would need a type that contains itself") from None
+            hint = "if that is a recursive type, name it where the value is made, as in `(@nil : list)`"
+            raise piece.error(f"{piece.quoted} would need a type that contains itself", hint) from None
         raise piece.error(f"expected type {needs}, but {piece.quoted} has type {has}", hint) from None
+
+
+def parts_of(piece: Piece, expected: Shape, form: str, *holes: str) -> list[Shape]:
+    """The parts of a type that must have this form."""
+    expected = expected.resolved()
+    if expected.form == form:
+        return list(expected.parts.values())
+    parts = [Shape(hole) for hole in holes]
+    agree(piece, positional(form, *parts), expected)
+    return parts
 
 
 def part_at(shape: Shape, form: str, tag: Token, piece: Piece) -> Shape:

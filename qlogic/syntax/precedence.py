@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from qlogic.core.nodes import Node, Scope
-from qlogic.core.quantities import Constant
+from qlogic.core.quantities import Constant, Quantity
 from qlogic.core.spaces import Space
 from qlogic.core.substitution import substitute
-from qlogic.core.terms import Defined, DefinedValue, Fix, Perform, Variable
+from qlogic.core.terms import Defined, DefinedValue, Fix, Let, Perform, Project, Variable
 from qlogic.core.types import Label
 from qlogic.syntax.limits import room_to_recurse
 
@@ -75,17 +75,24 @@ def separated(items: Iterable[Pieces], separator: str = ", ") -> list[str | Part
     return [piece for item in items for piece in (separator, *item)][1:]
 
 
-def defined_name(node: Node) -> str | None:
-    if isinstance(node, Defined | DefinedValue) or (isinstance(node, Fix) and not node.free):
-        return node.name
-    return None
+def defined_use(node: Node) -> tuple[str, tuple[Quantity, ...]] | None:
+    """The name and static arguments, if the node is just what they stand for."""
+    named = node.record if isinstance(node, Project) else node
+    if not isinstance(named, Defined | DefinedValue | Fix | Let) or named.name is None:
+        return None
+    if isinstance(node, Project) != (isinstance(named, Fix) and named.mutual):
+        return None
+    if not named.free <= frozenset().union(*[argument.free for argument in named.arguments]):
+        return None
+    return node.tag if isinstance(node, Project) else named.name, named.arguments
 
 
 def _written(root: Node) -> list[Node]:
     """The nodes that show in the text: not those inside a definition."""
     found, seen = [root], {id(root)}
     for node in found:
-        for child in node.children() if defined_name(node) is None else ():
+        use = defined_use(node)
+        for child in node.children() if use is None else use[1]:
             if id(child) not in seen:
                 seen.add(id(child))
                 found.append(child)
@@ -99,6 +106,6 @@ def _declared_names(root: Node) -> set[str]:
             names.add(node.operator.name)
         elif isinstance(node, Constant) and isinstance(node.value, Label):
             names.add(node.value.name)
-        elif (name := defined_name(node)) is not None:
-            names.add(name)
+        elif (use := defined_use(node)) is not None:
+            names.add(use[0])
     return names

@@ -18,7 +18,7 @@ from qlogic.syntax.precedence import (
     Page,
     Part,
     Pieces,
-    defined_name,
+    defined_use,
     operator_levels,
     separated,
 )
@@ -61,8 +61,8 @@ def _lay_out_side(term: t.Term, page: Page) -> Layout:
 
 def _lay_out(term: t.Term, page: Page) -> Layout:
     part = term_part
-    if (name := defined_name(term)) is not None:
-        return ATOM, [name]
+    if (use := defined_use(term)) is not None:
+        return ATOM, [use[0], *bracketed(use[1])]
     match term:
         case t.Variable(name) | t.Defined(name) | t.DefinedValue(name):
             return ATOM, [name]
@@ -75,18 +75,18 @@ def _lay_out(term: t.Term, page: Page) -> Layout:
             return level, [part(left, left_level), f" {operator} ", part(right, right_level)]
         case t.Negation(operand):
             return NOT, ["not ", part(operand, NOT)]
-        case t.Pair(first, second):
-            return ATOM, ["(", part(first), ", ", part(second), ")"]
+        case t.Pair():
+            return ATOM, _tuple(term)
         case t.Inject(tag, t.Unit()):
             return (ATOM, [tag]) if tag in ("true", "false") else (SIGNED, [f"@{tag}"])
         case t.Inject(tag, payload):
-            return SIGNED, [f"@{tag}(", part(payload), ")"]
+            return SIGNED, [f"@{tag}", *_tuple(payload)]
         case t.Thunk(inner) | t.Force(inner) | t.Fix(inner):
             return ATOM, [f"{type(term).__name__.lower()}(", part(inner), ")"]
         case t.Return(value):
             return RETURN, ["return ", _side(value, OR)]
         case t.To(first, scope):
-            (name,), rest = page.opened(scope)
+            name, rest = _pattern(scope, page)
             return SIDE, [part(first, RETURN), "; " if name == "_" else f" to {name}. ", part(rest)]
         case t.Let(value, scope):
             (name,), rest = page.opened(scope)
@@ -99,7 +99,8 @@ def _lay_out(term: t.Term, page: Page) -> Layout:
             while isinstance(function, t.Apply):
                 arguments.append(function.argument)
                 function = function.function
-            return ATOM, [part(function, ATOM), "(", *separated([part(each)] for each in reversed(arguments)), ")"]
+            shown = _as_given(function, arguments[::-1])
+            return ATOM, [part(function, ATOM), "(", *separated([part(each)] for each in shown), ")"]
         case t.Diverge():
             return ATOM, ["diverge"]
         case t.Record(entries):
@@ -115,17 +116,62 @@ def _lay_out(term: t.Term, page: Page) -> Layout:
     raise TypeError(f"{type(term).__name__} is not a term")
 
 
+def _tuple(value: t.Value) -> Pieces:
+    """In parentheses, with the pairs to the right written as one."""
+    parts = []
+    while isinstance(value, t.Pair):
+        parts.append(value.first)
+        value = value.second
+    return ["(", *separated([term_part(each)] for each in [*parts, value]), ")"]
+
+
+def _pattern(scope: Scope[t.Computation], page: Page) -> tuple[str, t.Computation]:
+    """The names and the body. A last name that is only taken apart, and at once, gives way to its parts."""
+    names, body = page.opened(scope)
+    while isinstance(body, t.MatchPair) and isinstance(body.subject, t.Variable) and body.subject.name == names[-1]:
+        inner, rest = page.opened(body.scope)
+        if names[-1] in body.scope.free or not {*names[:-1]}.isdisjoint({*inner} - {"_"}):
+            break
+        names[-1:], body = inner, rest
+    return names[0] if len(names) == 1 else f"({', '.join(names)})", body
+
+
+def _as_given(function: t.Computation, arguments: list[t.Value]) -> list[t.Term]:
+    """The arguments, without `thunk` where a definition declares its parameter as a computation."""
+    inner = _defining_body(function) if defined_use(function) else None
+    shown: list[t.Term] = []
+    for argument in arguments:
+        suspends = isinstance(inner, t.Function) and inner.suspends
+        shown.append(argument.body if suspends and isinstance(argument, t.Thunk) else argument)
+        inner = inner.scope.body if isinstance(inner, t.Function) else None
+    return shown
+
+
+def _defining_body(use: t.Computation) -> t.Computation | None:
+    """What stands after the name of the definition that this is a use of: first its parameters."""
+    match use:
+        case t.Defined(name, body) if (inner := defined_use(body)) is not None:
+            # Under another name, it is a definition with no parameters of its own.
+            return _defining_body(body) if inner[0] == name and not isinstance(body, t.Defined) else None
+        case t.Defined(_, body) | t.Let(_, Scope(_, body)) | t.Fix(t.Function(_, Scope(_, body))):
+            return body
+        case t.Project(t.Fix(t.Function(_, Scope(_, t.Record(entries)))), tag):
+            return dict(entries)[tag]
+    return None
+
+
 def _arms(term: t.MatchNat | t.MatchSum | t.MatchPair, page: Page) -> list[Pieces]:
     if isinstance(term, t.MatchNat):
         (name,), body = page.opened(term.successor)
         return [["Z => ", term_part(term.zero)], [f"S({name}) => ", term_part(body)]]
     if isinstance(term, t.MatchPair):
-        (first, second), body = page.opened(term.scope)
-        return [[f"({first}, {second}) => ", term_part(body)]]
+        pattern, body = _pattern(term.scope, page)
+        return [[f"{pattern} => ", term_part(body)]]
     arms: list[Pieces] = []
     for tag, scope in term.arms:
-        (name,), body = page.opened(scope)
-        arms.append([f"@{tag} => " if name == "_" else f"@{tag}({name}) => ", term_part(body)])
+        name, body = _pattern(scope, page)
+        payload = "" if name == "_" else name if name.startswith("(") else f"({name})"
+        arms.append([f"@{tag}{payload} => ", term_part(body)])
     return arms
 
 

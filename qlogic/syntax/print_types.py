@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from qlogic.core.numbers import Infinity, Number
 from qlogic.core.spaces import Space
-from qlogic.core.types import Basic, FunctionSort, Label, ParameterSort, Type
+from qlogic.core.types import Basic, FunctionSort, Label, ParameterSort, RecursiveType, Type
 from qlogic.syntax.unification import UNKNOWN, Shape, shape_of
 
 _FUNCTION, _PAIR, _TIGHT = range(3)
@@ -19,6 +19,8 @@ def show_type(type_: Type) -> str:
 def show_shape(shape: Shape, room: float = float("inf"), level: int = _FUNCTION) -> str:
     """A hole is `_`, and `..` stands for further tags, or for what does not fit in about `room` parts."""
     shape = shape.resolved()
+    if isinstance(shape.known, RecursiveType):
+        return shape.known.name
     if shape.form in UNKNOWN or shape.could_be_bool or shape.form in ("unit", "nat"):
         return "_" if shape.form in UNKNOWN else "bool" if shape.form == "sum" else shape.form
     if room < 1:

@@ -13,6 +13,7 @@ from qlogic.core.types import (
     PairType,
     ProducerType,
     ProductType,
+    RecursiveType,
     SumType,
     ThunkType,
     Type,
@@ -36,6 +37,7 @@ class Shape:
 
     `form` is `value` or `computation` for a hole, and else `unit`, `nat`, `U`, `*`, `sum`, `F`, `->` or `prod`.
     `parts` are keyed by tag, or by "0" and "1". An `open` sum or product may turn out to have more tags.
+    A shape that is `known` has no holes and stays as it is. Only such shapes lie on cycles, for recursive types.
     """
 
     __slots__ = ("_same", "form", "known", "open", "parts")
@@ -58,6 +60,10 @@ class Shape:
     def unify(self, other: Shape) -> None:
         one, other = self.resolved(), other.resolved()
         if one is other:
+            return
+        if one.known is not None and other.known is not None:
+            if not _alike(one, other):
+                raise MismatchError
             return
         if other.form in UNKNOWN or (other.open and not one.open) or (one.known is not None and other.known is None):
             one, other = other, one
@@ -95,28 +101,54 @@ class Shape:
         return whole and all(part.resolved().form in ("unit", "value") for part in shape.parts.values())
 
 
+def _alike(one: Shape, other: Shape) -> bool:
+    """Whether two known shapes unroll to the same tree."""
+    seen = {(one, other)}
+    pending = [(one, other)]
+    while pending:
+        one, other = pending.pop()
+        if one.known is not other.known:
+            if one.form != other.form or one.parts.keys() != other.parts.keys():
+                return False
+            further = {(part, other.parts[key]) for key, part in one.parts.items()} - seen
+            seen |= further
+            pending += further
+    return True
+
+
 def positional(form: str, *parts: Shape) -> Shape:
     return Shape(form, dict(zip("01", parts, strict=False)))
 
 
 def shape_of(type_: Type) -> Shape:
-    match type_:
-        case Ground():
-            shape = Shape(type_.value)
-        case ThunkType(computation):
-            shape = positional("U", shape_of(computation))
-        case ProducerType(result):
-            shape = positional("F", shape_of(result))
-        case PairType(first, second):
-            shape = positional("*", shape_of(first), shape_of(second))
-        case FunctionType(argument, result):
-            shape = positional("->", shape_of(argument), shape_of(result))
-        case SumType(cases):
-            shape = Shape("sum", {tag: shape_of(part) for tag, part in cases})
-        case ProductType(fields):
-            shape = Shape("prod", {tag: shape_of(part) for tag, part in fields})
-    shape.known = type_
-    return shape
+    recursive: dict[RecursiveType, Shape] = {}
+
+    def visit(type_: Type) -> Shape:
+        match type_:
+            case Ground():
+                shape = Shape(type_.value)
+            case ThunkType(computation):
+                shape = positional("U", visit(computation))
+            case ProducerType(result):
+                shape = positional("F", visit(result))
+            case PairType(first, second):
+                shape = positional("*", visit(first), visit(second))
+            case FunctionType(argument, result):
+                shape = positional("->", visit(argument), visit(result))
+            case SumType(cases):
+                shape = Shape("sum", {tag: visit(part) for tag, part in cases})
+            case ProductType(fields):
+                shape = Shape("prod", {tag: visit(part) for tag, part in fields})
+            case RecursiveType() if type_ in recursive:
+                return recursive[type_]
+            case RecursiveType():
+                shape = recursive[type_] = Shape("sum")
+                body = visit(type_.body)
+                shape.form, shape.parts = body.form, body.parts
+        shape.known = type_
+        return shape
+
+    return visit(type_)
 
 
 def settle(root: Shape) -> Type:
@@ -129,6 +161,8 @@ def settle(root: Shape) -> Type:
         if size > limits.TYPE_SIZE or depth > limits.TYPE_DEPTH:
             raise TypeTooLargeError
         shape = shape.resolved()
+        if isinstance(shape.known, RecursiveType):
+            return shape.known
         if shape.could_be_bool:
             return BOOL
         tagged = tuple([(key, visit(shape.parts[key], depth + 1)) for key in sorted(shape.parts)])
