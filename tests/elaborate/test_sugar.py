@@ -48,7 +48,7 @@ def result_of(term):
         ("def d = return (1, (2, 3)) to (a, b, c). return (c, (a, b))", "(3, 1, 2)"),
         ("def d = let ((a, _), ()) be ((1, 2), ()). (fun (x, y): nat * nat. return x + y)((a, 5))", "6"),
         (
-            "def d = let (a, b) be (1, 2). match (b, a) { (0, _) => return a, (a, S(b)) => return a + b, _ => diverge }",
+            "def d = let (a, b) be (1, 2). match (b, a) { (0, _) => return a, (a, S(b)) => return a+b, _ => diverge }",
             "2",
         ),
         ("def d = let x be 7. match (1, 2) { (x, 0) => return x, (_, y) => return x + y }", "9"),
@@ -173,9 +173,9 @@ def test_a_recursive_type_prints_by_name(read):
 
 
 def test_a_recursive_type_equals_its_unrolling(read):
-    read(
-        "type stack = sum { nil: unit, cons: nat * stack } def d(x: list): F sum { nil: unit, cons: nat * stack } = return x"
-    )
+    body = "sum { cons: nat * stack, nil: unit }"
+    module = read(f"type stack = {body} def d(x: list): F {body} = return x")
+    assert show_type(module.definitions["d"].type) == f"list -> F {body}"
 
 
 def test_a_comparison_that_nothing_settles_is_of_naturals(read):
