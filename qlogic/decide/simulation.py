@@ -23,7 +23,7 @@ def by_simulation(inquiry: Inquiry, at_first: bool) -> Verdict | None:
         return None
     from qlogic.search.programs.simulation import propose
 
-    return by_simulations(inquiry, first_effort(inquiry)[0], propose)
+    return by_simulations(inquiry, first_effort(inquiry)[0] if at_first else Reach(), propose)
 
 
 def _is_hard(inquiry: Inquiry, claim: Comparison, goal: Goal) -> bool:

@@ -16,7 +16,8 @@ use standard
 label l : Loc
 def seven = 3 + 4
 type shape = sum { dot: unit, line: nat, box: nat * nat }
-def area(s: shape): F nat = match s { @dot => return 0, @line(x) => return x, @box(p) => match p { (x, y) => return x * y } }
+def area(s: shape): F nat =
+  match s { @dot => return 0, @line(x) => return x, @box(p) => match p { (x, y) => return x * y } }
 def twice(f: U (nat -> F nat), x: nat): F nat = force(f)(x) to y. force(f)(y)
 def rec digits(k: nat): F nat = if k == 0 then return 0 else por(digits(k / 2), digits(k - 3)) to x. return x + k % 2
 def rec count(k: nat, odd: bool): F bool = match k { Z => return odd, S(m) => nor(count(m, not odd), count(m, odd)) }
@@ -26,12 +27,12 @@ under ProbStoreNondet
 """
 PROGRAMS = [
     *[f"digits(9) to x. digits(5) to y. return x {operator} y" for operator in "+-*/%"],
-    *[f"digits(9) to x. digits(5) to y. por(return (x {test} y), return true)" for test in ("==", "!=", "<", "<=", ">", ">=")],
+    *[f"digits(9) to x. digits(5) to y. return (x {test} y)" for test in ("==", "!=", "<", "<=", ">", ">=")],
     "count(3, true) to a. count(2, false) to c. let d be a and not c. if d or c then return (a, d) else return (c, c)",
-    "digits(6) to x. (if x == 0 then return @dot else if x == 1 then return @line(seven) else return @box((x, 3))) to s."
-    " por(area(s), area(@line(x)) to y. area(@box((y, x))))",
+    "digits(6) to x. (if x == 0 then return @dot else if x == 1 then return @line(seven) else return @box((x, 3)))"
+    " to s. por(area(s), area(@line(x)) to y. area(@box((y, x))))",
     "twice(thunk(fun x: nat. digits(x) to y. return x + y), 4)",
-    "digits(5) to x. let t be thunk(por(return x, return seven)). nor(force(t), force(t) to y. force(t) to z. return y + z)",
+    "digits(5) to x. let t be thunk(por(return x, digits(x))). nor(force(t), force(t) to y. twice(thunk(digits), y))",
     "digits(n % 4) to x. if b and x > 0 then count(x, b) else return (n > x)",
     "lookup[l](v. digits(3) to x. match v { Z => return x, S(w) => update[l](w + x, return w) })",
     "digits(7) to x. spin(x)",

@@ -11,14 +11,13 @@ opened rules on the ⟦c⟧ₙ, and each ⟦c⟧ₙ is at most what was put for 
 with no cycle this is induction from the leaves up. The side conditions are:
 - The rules are monotone and preserve suprema of chains, so the values solve the equations and are that supremum.
 - The modality is not derived, and all vertices have one truth space, so there is one order.
-- The results hold no thunk, so the leaves may be given arbitrary truth values.
-- No index can leave its sort. Unfolding reports that.
+- No index can leave its sort, and the results hold no thunk, in which one might. Unfolding reports such an index.
 The right side is never assumed to be the least solution, and `==` takes a simulation each way.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from qlogic.core.claims import Comparison
@@ -59,8 +58,8 @@ class Goal(NamedTuple):
     right: Tree
 
 
-# A value in a step: an expression, the number of a stand-in, or a rule with what it reads.
-_Term: TypeAlias = Expr | int | tuple[Template, tuple["_Term", ...]]
+# A value in a step: an expression, a rule with the positions of the earlier terms that it reads, or None for any value.
+_Term: TypeAlias = Expr | tuple[Template, *tuple[int, ...]] | None
 
 
 class Sides:
@@ -106,55 +105,59 @@ class Sides:
         return True
 
     def holds(self, pair: Pair, step: Step) -> bool:
-        """Steps that differ only in their stand-ins make one query."""
+        """Steps that differ only in the vertices that they stand for make one query."""
         vertices = self.graph.vertices
-        places: dict[int | Expr, int] = {}
-        values: dict[int, _Term] = {}
-        # A vertex that its own equation reads has a stand-in, and the equation is assumed of that.
-        equations: list[tuple[_Term, _Term]] = []
+        terms: list[_Term] = []
+        values: dict[int | Expr, int] = {}
+        bounds: dict[int, int] = {}
+        # An opened vertex has a stand-in too, in case its own equation reads it.
+        equations: list[tuple[int, int]] = []
 
-        def value(number: int) -> _Term:
-            if number not in values:
-                local = vertices[number].local
+        def add(term: _Term) -> int:
+            terms.append(term)
+            return len(terms) - 1
+
+        def value(number: int) -> int:
+            local, end = vertices[number].local, self._end(number)
+            key = end or number
+            if key not in values:
+                own = values[key] = add(None if end in self._leaves else end)
                 if local is not None and local.uses and number in step.opened:
-                    values[number] = own = places.setdefault(number, len(places))
-                    values[number] = (local.template, tuple(map(value, vertices[number].children)))
-                    equations.append((own, values[number]))
-                elif (end := self._end(number)) is None or end in self._leaves:
-                    values[number] = places.setdefault(end or number, len(places))
-                else:
-                    values[number] = end
-            return values[number]
+                    values[key] = add((local.template, *map(value, vertices[number].children)))
+                    equations.append((own, values[key]))
+            return values[key]
 
-        def bound(number: int, above: tuple[int, ...]) -> _Term:
+        def opened(number: int, above: tuple[int, ...]) -> int:
             local = vertices[number].local
-            if above and number in step.partners:
-                return value(step.partners[number])
-            if local is None or not local.uses or number in above or (above and number not in step.opened):
+            if local is None or not local.uses:
                 return value(number)
-            return local.template, tuple([bound(child, (*above, number)) for child in vertices[number].children])
+            return add((local.template, *[bound(child, (*above, number)) for child in vertices[number].children]))
 
-        shape = (value(pair[1]), bound(pair[0], ()), tuple(equations))
+        def bound(number: int, above: tuple[int, ...]) -> int:
+            if number in step.partners:
+                return value(step.partners[number])
+            if number not in bounds:
+                bounds[number] = (
+                    opened(number, above) if number in step.opened and number not in above else value(number)
+                )
+            return bounds[number]
+
+        shape = (value(pair[1]), opened(pair[0], ()), tuple(terms), tuple(equations))
         if shape not in self._judged:
             self._judged[shape] = self._is_valid(*shape)
         return self._judged[shape]
 
-    def _is_valid(self, right: _Term, left: _Term, equations: tuple[tuple[_Term, _Term], ...]) -> bool:
+    def _is_valid(self, right: int, left: int, terms: Sequence[_Term], equations: Sequence[tuple[int, int]]) -> bool:
         context = self._context
-        used: set[_Term] = set()
-
-        def built(term: _Term) -> Expr:
-            if isinstance(term, tuple):
-                return term[0].fill(list(map(built, term[1])))
-            if isinstance(term, Expr):
-                return term
-            used.add(term)
-            while len(self._stand_ins) <= term:
-                self._stand_ins.append(context.variable("vertex", self._scale))
-            return self._stand_ins[term]
-
-        ordered = context.below(self._scale, built(left), built(right))
-        known = [context.equal(built(own), built(rule)) for own, rule in equations if own in used]
+        self._stand_ins += [context.variable("vertex", self._scale) for _ in terms[len(self._stand_ins) :]]
+        built: list[Expr] = []
+        for term, stand_in in zip(terms, self._stand_ins, strict=False):
+            built.append(
+                term[0].fill([built[each] for each in term[1:]]) if isinstance(term, tuple) else term or stand_in
+            )
+        read = {each for term in terms if isinstance(term, tuple) for each in term[1:]}
+        known = [context.equal(built[own], built[rule]) for own, rule in equations if own in read]
+        ordered = context.below(self._scale, built[left], built[right])
         premise = context.all_of([self.inquiry.assumptions, *known])
         return self.inquiry.solver.valid(context.implies(premise, ordered), _SECONDS)
 

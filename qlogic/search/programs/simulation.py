@@ -20,7 +20,7 @@ _ROUNDS = ((1, 1), (1, 2), (2, 1), (1, 0), (2, 2), (1, 3), (3, 1))
 _LARGEST_CONE = 24
 # How many partners a vertex may try, and how many ways of choosing them a pair of cones.
 _RIVALS, _MATCHINGS = 3, 9
-_MOST_QUERIES = 150
+_MOST_QUERIES = 80
 _MOST_FAILURES = 100
 
 
@@ -34,7 +34,8 @@ class _Cone(NamedTuple):
 
 def propose(sides: Sides, start: Pair) -> dict[Pair, Step] | None:
     likeness = Likeness(sides.graph.vertices)
-    for measure in (likeness.by_data, likeness.by_place):
+    measures = [likeness.by_data, likeness.by_place]
+    for measure in reversed(measures) if likeness.by_data(*start)[0] else measures:
         if (steps := _Search(sides, measure).simulation(start)) is not None:
             return steps
     return None
@@ -108,8 +109,9 @@ class _Search:
         """A round ends at a recursive call, or where the first operator comes up again."""
         if (root, rounds) not in self._cones:
             vertices, code = self._vertices, self._code(root)
-            opened, frontier, calls = set(), {}, [root]
-            pending = [(root, 0)]
+            opened: set[int] = set()
+            frontier: dict[int, None] = {}
+            calls, pending = [root], [(root, 0)]
             for number, done in pending:
                 if number in opened:
                     # A cycle inside the cone ends at a partner too.
