@@ -16,7 +16,7 @@ from qlogic.syntax.surface import Source, Token
 if TYPE_CHECKING:
     from pygments.token import _TokenType
 
-BUILT_IN_TYPES = frozenset({"unit", "nat", "bool", "prob", "cost", "reward", "truth"})
+BUILT_IN_TYPES = frozenset({"unit", "nat", "bool", "prob", "real", "cost", "reward", "truth"})
 
 _FIXED = {
     **dict.fromkeys(RESERVED, Keyword),

@@ -48,7 +48,7 @@ def fingerprint(subject: Law | Modality) -> bytes:
             words.append(f"dict {len(item)}")
             pending += item.items()
         elif isinstance(item, Enum | Rational | Infinity):
-            words.append(hex(item) if kind is int else repr(item))
+            words.append(hex(item) if isinstance(item, int) else repr(item))
         else:
             words.append(os.urandom(16).hex())  # what cannot be read may have changed
     return sha256("\n".join(words).encode()).digest()

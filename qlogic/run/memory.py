@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import OrderedDict
 
 from qlogic.run.ledger import Ledger
-from qlogic.run.messages import Answer, Confirm, Decide, Open, Reply, Source, Task, Vet
+from qlogic.run.messages import Answer, Decide, Open, Reply, Source, Task, Vet
 
 _MOST_ANSWERS = 20_000
 
@@ -40,8 +40,8 @@ class RememberingLedger(Ledger):
     def opening(self) -> Open:
         return super().opening()._replace(fingerprints=self.outline is None)
 
-    def fingerprint(self, task: Vet | Decide | Confirm) -> bytes:
-        assert self.outline is not None
+    def fingerprint(self, task: Task) -> bytes:
+        assert self.outline is not None and not isinstance(task, Open)
         prints = self.outline.modality_fingerprints if isinstance(task, Vet) else self.outline.fingerprints
         return prints[task.position]
 
@@ -49,14 +49,15 @@ class RememberingLedger(Ledger):
         if self._recording:
             # The ledger is giving up on tasks that were never tried, which says nothing about their laws.
             return super().record(task, reply, seconds)
+        before = len(self.waiting)
         sequel = self._take_in(task, reply, seconds)
-        if isinstance(task, Decide | Confirm):
-            if sequel is None:
-                self._memory.keep(self.fingerprint(task), self.answers[task.position])
-            return sequel
-        if isinstance(task, Vet) and isinstance(reply, Answer):
-            self._memory.keep(self.fingerprint(task), reply)
-        self.recall()
+        if isinstance(task, Vet):
+            if isinstance(reply, Answer):
+                self._memory.keep(self.fingerprint(task), reply)
+        elif not isinstance(task, Open) and sequel is None:
+            self._memory.keep(self.fingerprint(task), self.answers[task.position])
+        if len(self.waiting) > before:
+            self.recall()
         return sequel
 
     def _take_in(self, task: Task, reply: Reply, seconds: float) -> Task | None:
@@ -75,12 +76,15 @@ class RememberingLedger(Ledger):
         self._recall_laws()
 
     def _recall_laws(self) -> None:
-        for _ in range(len(self.waiting)):
+        """In a matrix, one cell's answer may let others in."""
+        unknown: list[Task] = []
+        while self.waiting:
             task = self.waiting.popleft()
             answer = self._memory.recall(self.fingerprint(task)) if isinstance(task, Decide) else None
             if not isinstance(task, Decide) or answer is None or answer.result is None:
-                self.waiting.append(task)
+                unknown.append(task)
                 continue
             law = self.laws[task.position]
             moved = answer.result._replace(file=law.file, line=law.line, source=law.source)
-            self.answers[task.position] = answer._replace(result=moved)
+            self._settle(task.position, answer._replace(result=moved))
+        self.waiting.extend(unknown)

@@ -1,0 +1,1 @@
+"""The language server: errors, verdicts and names, for an editor."""
