@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from qlogic.core.numbers import Rational, whole_if_possible
+
+_SHORTEST_WAIT = 0.02
 
 
 class Answer(NamedTuple):
@@ -17,14 +22,36 @@ class Answer(NamedTuple):
     irrational: tuple[str, ...] = ()
 
 
+@contextmanager
+def _limited(seconds: float, interrupt: Callable[[], None]) -> Iterator[None]:
+    """Calls `interrupt` once the process has computed for so long."""
+    end, done = time.process_time() + seconds, threading.Event()
+
+    def watch() -> None:
+        while not done.wait(max(end - time.process_time(), _SHORTEST_WAIT)):
+            if time.process_time() >= end:
+                interrupt()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()
+
+
 class Z3:
     """Has a Z3 context of its own, so that the answers for one law do not depend on the laws before it."""
 
     def __init__(self) -> None:
         self._context: Any = None
 
-    def ask(self, script: str, sorts: Mapping[str, str], seconds: float) -> Answer:
-        """`sorts` gives the SMT-LIB sort of each constant whose value is wanted."""
+    def ask(self, script: str, sorts: Mapping[str, str], seconds: float, effort: float | None = None) -> Answer:
+        """`sorts` gives the SMT-LIB sort of each constant whose value is wanted.
+
+        `seconds` are by the clock. `effort` is in seconds of processor time, so that load does not change the answer.
+        """
         import z3
 
         if self._context is None:
@@ -35,7 +62,8 @@ class Z3:
             solver = make(ctx=self._context)
             solver.set("timeout", max(1, min(int(seconds * 1000), 2**31 - 1)))
             solver.from_string(script)
-            status = solver.check()
+            with nullcontext() if effort is None else _limited(effort, solver.interrupt):
+                status = solver.check()
             if status != z3.sat:
                 return Answer("unsat" if status == z3.unsat else "unknown", {})
             if answer := self._read(solver.model(), sorts):

@@ -23,7 +23,7 @@ def enclose(context: Context, root: Expr) -> Ends:
         if node.operation == "apply" and node.data.hidden:
             ends[node] = _widest(context, node)
         elif any(operand in ends for operand in node.operands):
-            ends[node] = _ends(context, node, [ends.get(operand, (operand, operand)) for operand in node.operands])
+            ends[node] = ends_of(context, node, [ends.get(operand, (operand, operand)) for operand in node.operands])
     return ends.get(root, (root, root))
 
 
@@ -33,7 +33,7 @@ def _widest(context: Context, node: Expr) -> Ends:
     return context.constant(node.bounds.low), context.constant(node.bounds.high)
 
 
-def _ends(context: Context, node: Expr, operands: list[Ends]) -> Ends:
+def ends_of(context: Context, node: Expr, operands: list[Ends]) -> Ends:
     lows, highs = [low for low, _ in operands], [high for _, high in operands]
     if lows == highs:
         return (rebuild(context, node, lows),) * 2

@@ -51,7 +51,8 @@ class Solver:
     def find(self, goal: Expr, seconds: float | None = None, sweep: bool = True) -> Model | None:
         """A rational model of the goal, or None if it has no model at all. Otherwise `UndecidedError`.
 
-        The model was checked by evaluation, unless the goal has a quantifier. With 0 seconds, only samples are tried.
+        The model was checked by evaluation, unless the goal has a quantifier. `seconds` are of processor time, for
+        each query. With 0, only samples are tried.
         """
         context = self.context
         if goal.is_constant:
@@ -162,8 +163,7 @@ class Solver:
     def _ask(self, goal: Expr, seconds: float | None) -> tuple[Script, Answer]:
         script = Script(goal)
         self.context.deadline.check()
-        remaining = self.context.deadline.remaining()
-        answer = self._z3.ask(script.text, script.sorts, remaining if seconds is None else min(seconds, remaining))
+        answer = self._z3.ask(script.text, script.sorts, self.context.deadline.remaining(), seconds)
         if self._log is not None:
             self._log.append(Query(script.text, answer.status))
         return script, answer
