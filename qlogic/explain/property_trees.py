@@ -135,7 +135,7 @@ class _Painter:
             by_rule = ends(at_branch(branch, view, read))
         elif view is not None and not view.modality.result.stateful:
             views = {position: view for position, _ in branch.children}
-        children = []
+        children: list[Sketch] = []
         for position, child in branch.children:
             below = views.get(position)
             store: Any = below.store if below and view and below.store != view.store else None

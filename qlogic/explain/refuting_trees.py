@@ -17,7 +17,7 @@ from qlogic.core.substitution import substitute
 from qlogic.core.terms import Computation
 from qlogic.explain.limits import limit_in
 from qlogic.explain.paths import events_read
-from qlogic.explain.pictures import Picture, Probe
+from qlogic.explain.pictures import Path, Picture, Probe
 from qlogic.explain.program_trees import Drawing
 from qlogic.reference.arithmetic import Interval, ends
 from qlogic.reference.graph import View, derive
@@ -126,7 +126,7 @@ def _picture(judge: Judge, subject: Any, way: _Way, start: Store, level: int) ->
     sketch = drawing.draw(judge.tree(subject))._replace(
         degree=ends(judge.judge(subject, *way)), state=None if store == start else canonical(store)
     )
-    probes = []
+    probes: list[tuple[Path, tuple[Probe, ...]]] = []
     if _is_modal(formula.body) and level < _MOST_LEVELS:
         for path, tree, node in drawing.places:
             seen = node is not None or (reading is None and not judge.space.stateful)

@@ -36,7 +36,7 @@ class TaskRunner:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._loader = Loader()
+        self._loader = self._new_loader(None)
         self._imports: dict[str, str] | None = None
         self._session = Session()
         self._laws: list[Law] = []
@@ -73,9 +73,13 @@ class TaskRunner:
 
             return Failure(f"{type(error).__name__}: {error}", fault=True, details=traceback.format_exc(limit=-12))
 
+    def _new_loader(self, imports: dict[str, str] | None) -> Loader:
+        """A matrix brings its own theories."""
+        return Loader(imports, needs_under=self._settings.plan.command != "matrix")
+
     def _open(self, source: Source) -> Outline:
         if source.imports != self._imports:
-            self._loader, self._imports = Loader(source.imports), source.imports
+            self._loader, self._imports = self._new_loader(source.imports), source.imports
         if source.text is None:
             loaded = self._loader.load(source.path)
         else:

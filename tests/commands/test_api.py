@@ -73,3 +73,47 @@ print([result.verdict for result in qlogic.check_text({LAWS!r}).results])
 """
     done = subprocess.run([sys.executable, save("script.py", script)], capture_output=True, text=True, timeout=120)
     assert (done.stdout, done.stderr) == ("['proved', 'refuted']\n", "")
+
+
+def test_a_result_is_true_just_when_it_passes():
+    results = qlogic.check_text(LAWS + "nonlaw apart: return 0 == return 1\nnonlaw same: return 0 == return 0").results
+    assert [bool(result) for result in results] == [True, False, True, False]
+
+
+HOST = f"""import multiprocessing, sys, threading, qlogic
+from concurrent.futures import ThreadPoolExecutor
+
+def verdicts(_):
+    return [result.verdict for result in qlogic.check_text({LAWS!r}).results]
+
+main = sys.modules["__main__"]
+"""
+
+
+def printed_by(path):
+    done = subprocess.run([sys.executable, path], capture_output=True, text=True, timeout=120)
+    assert done.stderr == ""
+    return done.stdout
+
+
+def test_threads_call_at_once_and_leave_the_host_as_it_was(save):
+    script = """
+with ThreadPoolExecutor(3) as threads:
+    print(list(threads.map(verdicts, range(3))) == [["proved", "refuted"]] * 3)
+print(sys.modules["__main__"] is main, multiprocessing.get_start_method(allow_none=True), threading.active_count())
+"""
+    assert printed_by(save("script.py", HOST + script)) == "True\nTrue None 1\n"
+
+
+def test_a_call_from_a_pool(save):
+    script = """
+if __name__ == "__main__":
+    with multiprocessing.Pool(1) as pool:
+        print(pool.map(verdicts, [0]))
+"""
+    assert printed_by(save("script.py", HOST + script)) == "[['proved', 'refuted']]\n"
+
+
+def test_what_the_host_has_not_flushed_is_written_once(save):
+    script = 'print("before", end=" ")\nprint(verdicts(0), multiprocessing.get_start_method(allow_none=True))'
+    assert printed_by(save("script.py", HOST + script)) == "before ['proved', 'refuted'] None\n"

@@ -111,3 +111,16 @@ def test_list_has_a_line_for_each(cli):
     lines = cli("list").stdout.splitlines()
     for declaration in ("flip[p: prob](_, _)", "E_may : prob", "ProbNondet = { E_may, E_must }"):
         assert sum(f" {declaration}" in line for line in lines) == 1
+
+
+@pytest.mark.parametrize("words", ["--under Prob Store a.qlaw", "--under Prob a.qlaw --under Store -j 1"])
+def test_matrix_needs_no_under_and_takes_its_flag_first(words, save, cli):
+    save("a.qlaw", "use standard\nlaw swap (x y : F nat): por(x, y) == por(y, x)\nlaw one: return 1 == return 1")
+    done = cli("matrix", *words.split())
+    rows = [line.split() for line in done.stdout.splitlines()[:3]]
+    assert (done.returncode, rows) == (0, [["law", "Prob", "Store"], ["swap", "proved", "·"], ["one", *["proved"] * 2]])
+
+
+def test_matrix_without_a_file(cli):
+    done = cli("matrix", "--under", "Prob", "Store")
+    assert done.returncode == 2 and "required: FILE" in done.stderr

@@ -35,3 +35,26 @@ def test_an_input_error_is_a_collection_error(run, pytester):
     result = run("-o", "qlogic=true")
     result.assert_outcomes(errors=1)
     result.stdout.fnmatch_lines(["*bad.qlaw:2:*error*"])
+
+
+def test_a_named_file_gets_a_hint_while_the_plugin_is_off(run):
+    result = run("laws.qlaw::commutative")
+    assert result.ret == pytest.ExitCode.USAGE_ERROR
+    result.stderr.fnmatch_lines(["*plugin is off*qlogic = true*"])
+
+
+@pytest.mark.skipif(pytest.version_tuple < (9,), reason="pytest reads its own TOML from version 9")
+@pytest.mark.parametrize(("timeout", "outcome"), [("10", "passed"), ('"10"', "passed"), ("[10]", "errors")])
+def test_the_timeout_is_a_number_or_a_text(timeout, outcome, run, pytester):
+    pytester.makepyprojecttoml(f"[tool.pytest]\nqlogic = true\nqlogic_timeout = {timeout}")
+    result = run("-k", "commutative")
+    result.assert_outcomes(**{outcome: 1})
+    assert "TypeError" not in result.stdout.str() + result.stderr.str()
+
+
+def test_the_summary_names_a_law_that_is_only_bounded(run, pytester):
+    endless = (
+        "def rec up(n: nat): F nat = por(return n, up(n * n + 2))\neval far depth 3: up(0) |= E({n => 1 / (n + 1)})"
+    )
+    pytester.makefile(".qlaw", laws=f"use standard\nunder Prob\n{endless}")
+    run("-o", "qlogic=true").stdout.fnmatch_lines(["*pass with a limit*", "laws.qlaw::far: bounded, *"])

@@ -127,3 +127,9 @@ def test_a_distribution_is_a_table_with_bars():
         {"modality": "E", "result": None, "degree": ["1/4", "1/2"]},
     ]
     assert re.findall(r'<span style="width: ([\d.]+)%', page(result)) == ["50.0", "25.0"]
+
+
+def test_the_page_colours_the_source_and_keeps_its_text():
+    source = 'law fine (x : F nat): x <= x  # <b>&"'
+    shown = page(PROVED._replace(source=source))
+    assert '<span class="kd">law</span>' in shown and source in words(shown) and "<b>&" not in shown

@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import suppress
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -121,6 +122,36 @@ def test_ctrl_c_keeps_results_that_finished_out_of_turn_and_leaves_no_process(sa
     status, verdicts, document = finish(process)
     assert (status, verdicts, document["interrupted"]) == (130, [("first", "proved"), ("overtakes", "proved")], True)
     assert len(workers) == 2 and not any(map(running, workers))
+
+
+@needs_fork
+def test_ctrl_c_shows_in_the_junit_file(save, start, tmp_path):
+    save("a.qlaw", laws("first", "hangs"))
+    process = start("a.qlaw", "-j", "1", "--junit", "out.xml")
+    worker_of("hangs", tmp_path)
+    os.killpg(process.pid, signal.SIGINT)
+    assert finish(process)[0] == 130
+    root = ElementTree.parse(tmp_path / "out.xml").getroot()
+    assert root.get("errors") == "1" and "interrupted" in root.find(".//error").get("message")
+
+
+@needs_fork
+@pytest.mark.parametrize("host", ["", "import multiprocessing; multiprocessing.set_start_method('spawn')"])
+def test_a_worker_does_not_outlive_an_idle_host(host, start):
+    script = f"""{host}
+import time
+from qlogic.core.options import Settings
+from qlogic.run.process import Worker
+worker = Worker(Settings())
+print(flush=True)
+time.sleep(600)
+"""
+    process = start(script=script)
+    process.stdout.readline()
+    (worker,) = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+    process.kill()
+    process.communicate()
+    eventually(lambda: not running(worker))
 
 
 @needs_fork
