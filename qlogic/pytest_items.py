@@ -49,7 +49,7 @@ class LawFile(pytest.File):
     def _timeout(self) -> float:
         try:
             seconds = float(given) if (given := self.config.getini("qlogic_timeout")) != "" else Options().timeout
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, pytest.UsageError):
             seconds = math.nan
         if not 0 < seconds < math.inf:
             raise self.CollectError("qlogic_timeout must be a number of seconds above 0")
@@ -60,6 +60,7 @@ class LawItem(pytest.Item):
     def __init__(self, *, line: int, **arguments: Any) -> None:
         super().__init__(**arguments)
         self._line = line
+        self.funcargs: dict[str, object] = {}  # pytest-lsp's hooks fail on an item that has none
 
     def runtest(self) -> None:
         assert isinstance(self.parent, LawFile)

@@ -21,7 +21,7 @@ def pytest_load_initial_conftests(early_config: pytest.Config, parser: pytest.Pa
     """In pytest's own TOML an option has one type, and the timeout may be written as a text or as a number."""
     try:
         early_config.getini("qlogic_timeout")
-    except TypeError:
+    except (TypeError, pytest.UsageError):
         parser.addini("qlogic_timeout", "seconds for one law", type="float")
 
 

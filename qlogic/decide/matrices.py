@@ -42,7 +42,8 @@ class _Column:
     def _fits(self, law: Law) -> bool:
         match law.claim:
             case Comparison(left=left, right=right):
-                return _operators(law, left, right) <= self._operators
+                readable = self._theory.keeps_leaves or not law.compares_values
+                return readable and _operators(law, left, right) <= self._operators
             case Degree(term=term, formula=formula):
                 observers = {node.modality for node in descendants(formula) if isinstance(node, Modal)}
                 # A formula's constants were elaborated for the truth space of the law's own theory.

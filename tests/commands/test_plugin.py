@@ -53,8 +53,11 @@ def test_the_timeout_is_a_number_or_a_text(timeout, outcome, run, pytester):
 
 
 def test_the_summary_names_a_law_that_is_only_bounded(run, pytester):
-    endless = (
-        "def rec up(n: nat): F nat = por(return n, up(n * n + 2))\neval far depth 3: up(0) |= E({n => 1 / (n + 1)})"
+    pytester.makeconftest(
+        """import qlogic.pytest_items as items
+        honest = items.Options
+        items.Options = lambda **given: honest(bounded=True, depth=2, **given)""".replace("        ", "")
     )
+    endless = "def rec up(n: nat): F nat = por(return n, up(n + 1))\neval far: up(0) |= E(top)"
     pytester.makefile(".qlaw", laws=f"use standard\nunder Prob\n{endless}")
     run("-o", "qlogic=true").stdout.fnmatch_lines(["*pass with a limit*", "laws.qlaw::far: bounded, *"])

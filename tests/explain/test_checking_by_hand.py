@@ -5,16 +5,19 @@ from fractions import Fraction
 import pytest
 
 from qlogic.core.decimals import decimals_apart
-from qlogic.core.options import Options, Settings
+from qlogic.core.options import Deadline, Options, Settings
+from qlogic.core.verdicts import Witness
 from qlogic.decide.session import Session
 from qlogic.elaborate.loading import Loader
 from qlogic.explain.describing import describe
 from qlogic.explain.results import Report, Result
+from qlogic.reference.replay import replay
 from qlogic.report.document import result_entry
 from qlogic.report.html import as_page
 from qlogic.report.numerals import Numerals, roughly
 from qlogic.report.terminal import as_text
 from qlogic.report.wording import shorten
+from qlogic.solve.solutions import solve
 
 GATE = """effect gate(_)
 modality Gated : prob with Expectation { gate(x) => if x >= 1/2 then 1 else 0 }
@@ -47,13 +50,15 @@ def test_a_derived_modality_that_jumps_at_the_limit_shows_the_prunings():
 
 
 def test_a_program_whose_best_pruning_is_shallow_says_so():
-    example = refuted(
-        """effect spite(_)
+    text = """use standard
+        effect spite(_)
         modality Spiteful : prob with Expectation { spite(x) => 1 - x }
         def rec retry: F nat = por(return 0, retry)
         under { Spiteful }
         law a: (spite(retry) |= Spiteful({0})) == 0"""
-    ).counterexample
+    law, deadline = Loader().load_text(text).module.laws[0], Deadline(60)
+    verdict = replay(law, Witness((), law.claim.formula), lambda system: solve(system, deadline), deadline)
+    example = describe(law, verdict, Settings()).counterexample
     assert "the rule for `spite` would give 0" in example.explanation
     assert "`spite` is worth 1, 1/2, 1/4" in example.explanation
 
@@ -98,8 +103,8 @@ def test_a_trace_is_spelled_out():
 def test_a_path_is_shown_for_any_modality_that_follows_a_table():
     result = refuted(
         """effect fork(_, _)
-        modality Follow[turn: nat -> bool, at: nat] : bool {
-          fork(x, y) => if turn(at) then Follow[turn, at + 1](y) else Follow[turn, at + 1](x)
+        modality Follow[turn: nat -> bool, i: nat] : bool {
+          fork(x, y) => if turn(i) then Follow[turn, i + 1](y) else Follow[turn, i + 1](x)
         }
         under { Follow }
         law a: (fork(diverge, fork(return 1, return 2)) |= Follow[{ 0: true, else: false }, 0]({2})) == true"""

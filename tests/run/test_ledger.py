@@ -73,7 +73,7 @@ def test_a_law_about_an_unknown_computation_is_decided_under_each_theory():
 
 
 def test_an_effect_may_come_in_through_an_argument():
-    law = "law a: (fun t: U F unit. force t; force t) == (fun t: U F unit. force t)"
+    law = "law a: (fun t: U F unit. force(t); force(t)) == (fun t: U F unit. force(t))"
     assert matrix(law, "Pure", "Prob")[0]["Prob"] == "refuted"
 
 
@@ -99,6 +99,10 @@ def test_an_order_does_not_carry_over_to_a_theory_that_favours_divergence():
 def test_an_operator_that_a_binder_may_use_must_be_in_the_theory():
     verdicts, _ = matrix("law a (m : F nat with { lookup }): m == m", "Pure", "Store", "Prob")
     assert verdicts == {"Store": "proved"}
+
+
+def test_values_that_must_be_computed_are_compared_only_where_leaves_are_kept():
+    assert set(matrix("law a (n : nat): (if n == 0 then 1 else n) == n", "Pure", "IO")[0]) == {"Pure"}
 
 
 def test_a_cells_lemmas_are_under_its_theory():

@@ -14,6 +14,7 @@ from __future__ import annotations
 from qlogic.core.claims import Comparison, Law
 from qlogic.core.modalities import Theory
 from qlogic.core.nodes import descendants
+from qlogic.core.quantities import LeafValue
 from qlogic.core.terms import Perform
 from qlogic.core.types import Basic, FunctionType, NamedSort, ProducerType, ProductType, Type, is_first_order
 
@@ -34,7 +35,8 @@ def means_the_same(law: Law, first: Theory, second: Theory) -> bool:
 
 
 def tells_results_apart(theory: Theory) -> bool:
-    return any(each.definition is None and each.leaf is None and not each.parameters for each in theory.modalities)
+    plain = [each for each in theory.modalities if each.definition is None and not each.parameters]
+    return any(each.leaf is not None and isinstance(each.leaf.body, LeafValue) for each in plain)
 
 
 def _is_closed_to_effects(law: Law) -> bool:
