@@ -18,12 +18,12 @@ from qlogic.explain.degrees import Degrees, amount
 from qlogic.explain.drawing import as_text, difference_marks, draw_picture
 from qlogic.explain.limits import limit_sentences
 from qlogic.explain.paths import path_read
-from qlogic.explain.pictures import Picture, all_degrees, all_pictures
+from qlogic.explain.pictures import Picture, all_degrees
 from qlogic.explain.property_programs import as_programs
 from qlogic.explain.property_trees import property_pictures
 from qlogic.explain.refuting_trees import program_pictures
 from qlogic.explain.results import Counterexample, Tree
-from qlogic.explain.sentences import explanation
+from qlogic.explain.sentences import distance, explanation
 from qlogic.reference.properties.replay import PropertyRefutation
 from qlogic.reference.replay import ProgramRefutation
 from qlogic.syntax.printing import show_closed, show_formula, show_quantity
@@ -47,19 +47,21 @@ def _of_programs(law: Law, refutation: ProgramRefutation) -> Counterexample:
     ranges = {binder.name: binder.range for binder in law.binders}
     captions = ("left", "right") if isinstance(law.claim, Comparison) else ("program",)
     pictures, scale = list(zip(captions, drawn, strict=False)), law.theory.space.scale
-    degrees = _degrees(pictures, refutation.left, refutation.right)
+    gaps = [] if refutation.difference is None else [distance(refutation.difference)]
+    degrees = _degrees(pictures, refutation.left, refutation.right, *gaps)
     mentioned = _labels_in([witness.formula, *(value for _, value in witness.bindings)])
     return Counterexample(
         amount(refutation.left),
         amount(refutation.right),
         _contents(witness.state),
-        _with_limits(explanation(law.claim, refutation, drawn, scale, degrees), pictures, degrees),
+        explanation(law.claim, refutation, drawn, scale, degrees),
         _drawings(pictures, witness.state, degrees),
         _fresh(law, [*mentioned, *dict(witness.state)]),
         law.theory.space.stateful,
         bindings={name: _binding(value, ranges[name]) for name, value in witness.bindings},
         formula=show_formula(witness.formula, law.theory.space),
-        idle=getattr(refutation, "idle", ()),
+        idle=refutation.idle,
+        difference=None if refutation.difference is None else amount(refutation.difference),
         path=path_read(drawn, scale.bottom),
     )
 
@@ -96,12 +98,12 @@ def _contents(state: State) -> dict[str, int]:
     return {label.name: int(content) for label, content in state}
 
 
-def _degrees(pictures: _Captioned, left: Range, right: Range) -> Degrees:
-    return Degrees([left, right, *(degree for _, picture in pictures for degree in all_degrees(picture))])
+def _degrees(pictures: _Captioned, *stated: Range) -> Degrees:
+    return Degrees([*stated, *(degree for _, picture in pictures for degree in all_degrees(picture))])
 
 
 def _with_limits(sentence: str, pictures: _Captioned, degrees: Degrees) -> str:
-    limits = [(caption, each.limit) for caption, root in pictures for each in all_pictures(root) if each.limit]
+    limits = [(caption, each.limit) for caption, each in pictures if each.limit]
     return "\n".join([sentence, *(limit_sentences(caption, limit, degrees) for caption, limit in limits)])
 
 

@@ -46,7 +46,7 @@ def draw_picture(picture: Picture, start: State, marks: dict[Path, str], degrees
             anchor=sketch.node.anchor if isinstance(sketch.node, Repeat) else sketch.anchor,
         )
 
-    return node(picture.sketch, (), None, start)
+    return opened(picture.derivation, start) if picture.derivation else node(picture.sketch, (), None, start)
 
 
 def _edge(parent: Sketch, child: Sketch) -> str | None:

@@ -34,7 +34,7 @@ class Limit(NamedTuple):
 
 
 class Probe(NamedTuple):
-    """A part of the formula, put to a result that holds a thunk. `below` is what its degree is made from."""
+    """A modality, or a part of the formula that runs a thunk. `below` is what its degree is made from."""
 
     formula: str
     degree: Range
@@ -42,12 +42,16 @@ class Probe(NamedTuple):
 
 
 class Picture(NamedTuple):
-    """`probes` hang from leaves. `events` is the one path that the modality reads, if it reads no other."""
+    """`probes` hang from leaves. `events` is the one path that the modality reads, if it reads no other.
+
+    A modality that is derived from several has no degrees inside its tree. `derivation` is drawn in its place.
+    """
 
     sketch: Sketch
     probes: tuple[tuple[Path, tuple[Probe, ...]], ...] = ()
     limit: Limit | None = None
     events: tuple[str, ...] = ()
+    derivation: Probe | None = None
 
 
 def all_pictures(root: Picture | Probe) -> Iterator[Picture]:
@@ -77,4 +81,6 @@ def sketched_degrees(sketch: Sketch) -> Iterator[Range]:
 
 
 def _parts(root: Picture | Probe) -> list[Picture | Probe]:
-    return list(root.below) if isinstance(root, Probe) else [probe for _, its in root.probes for probe in its]
+    if isinstance(root, Probe):
+        return list(root.below)
+    return [root.derivation] if root.derivation else [probe for _, its in root.probes for probe in its]

@@ -16,18 +16,18 @@ from qlogic.reference.arithmetic import Interval, ends
 from qlogic.reference.machine import Effect, Ending, Machine, Returned, Tree
 from qlogic.reference.modalities import Reading
 from qlogic.reference.quantities import Hole, Pending, resolve
-from qlogic.reference.values import Closure, close, read_back
+from qlogic.reference.values import Closure, Datum, close, read_back
 
 FIRST_CHILDREN: Final = 3
 # Subtrees are opened nearest first. One that adds nothing to the degree counts as this much further away.
 DULL: Final = 3
 
 
-class Place(NamedTuple):
-    """A node that was drawn. `node` is the one of the reading's graph, if the modality looks here."""
+class DrawnLeaf(NamedTuple):
+    """A result that was drawn. `node` is the one of the reading's graph, if the modality looks here."""
 
     path: Path
-    tree: Tree
+    value: Datum
     node: int | None
 
 
@@ -49,12 +49,10 @@ class _Spot:
 
 
 class Drawing:
-    """`places` lists the results and the opened operators that were drawn, from the leaves up."""
-
     def __init__(self, machine: Machine, reading: Reading | None, size: int, depth: int | None) -> None:
         self._machine, self._reading, self._size, self._depth = machine, reading, size, depth
         self._closed: dict[Closure, Node] = {}
-        self.places: list[Place] = []
+        self.leaves: list[DrawnLeaf] = []
 
     def draw(self, tree: Tree) -> Sketch:
         root = _Spot(tree, None if self._reading is None else 0, None, None, False)
@@ -110,8 +108,8 @@ class Drawing:
             changed = spot.parent is not None and store != nodes[spot.parent.node or 0][1].store
             state = store if changed and not any(isinstance(held, Interval) for _, held in store) else None
         children = tuple(self._finish(child, (*path, at)) for at, child in enumerate(spot.children or ()))
-        if spot.children is not None or isinstance(spot.tree, Returned):
-            self.places.append(Place(path, spot.tree, spot.node))
+        if isinstance(spot.tree, Returned):
+            self.leaves.append(DrawnLeaf(path, spot.tree.value, spot.node))
         return Sketch(self._label(spot), degree, children, spot.branch, spot.chosen, spot.anchor, state)
 
     def _label(self, spot: _Spot) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 
 from qlogic.core.sketches import Divergence, Nested, Operation, Repeat, Sketch, Truth
 from qlogic.core.spaces import Range
-from qlogic.explain.limits import child_name, limit_of
+from qlogic.explain.limits import limit_of
 from qlogic.explain.pictures import Limit, Path, Picture
 from qlogic.reference.arithmetic import Estimate, ends
 from qlogic.reference.graph import View, derive
@@ -18,9 +18,6 @@ from qlogic.reference.properties.prunings import Judge
 from qlogic.reference.properties.replay import Exhibit, PropertyRefutation
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, closed, is_finite, truncate
 from qlogic.reference.quantities import Hole
-
-# A pruning of a regular tree may double in size with each level.
-_DEEPEST = 8
 
 
 def property_sketches(refutation: PropertyRefutation) -> list[tuple[str, Sketch]]:
@@ -44,9 +41,7 @@ def _jump(exhibit: Exhibit) -> Limit | None:
         return None
     views = [view, *_views_read(view)]
     subjects = [(f"`{each.modality.name}`", ends(judge.degree(tree, each))) for each in views]
-    limit = limit_of(
-        (), subjects, None, lambda at: [judge.degree(truncate(tree, at), each) for each in views], _DEEPEST
-    )
+    limit = limit_of((), subjects, None, lambda at: [judge.degree(truncate(tree, at), each) for each in views])
     return None if subjects[0][1] in limit.trends[0].pruned else limit
 
 
@@ -59,14 +54,17 @@ def _limit_at(
     if not (degree.exact and by_rule.exact) or degree == by_rule:
         return None
     first = 0 if branch.operator.arity is None else 1
-    below = {child_name(at + first, len(views)): (closed(branch.child(at), loop), its) for at, its in views.items()}
+    below = {
+        "its child" if len(views) == 1 else f"its child {at + first}": (closed(branch.child(at), loop), its)
+        for at, its in views.items()
+    }
     subjects = [(name, ends(judge.degree(*child))) for name, child in below.items()]
 
     def values(depth: int) -> list[Estimate]:
         children = [judge.degree(truncate(child, depth - 1), its) for child, its in below.values()]
         return [judge.degree(truncate(tree, depth), view), *children]
 
-    return limit_of(path, [(f"`{branch.operator.name}`", degree), *subjects], by_rule, values, _DEEPEST)
+    return limit_of(path, [(f"`{branch.operator.name}`", degree), *subjects], by_rule, values)
 
 
 def _views_read(view: View) -> list[View]:

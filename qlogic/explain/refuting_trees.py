@@ -10,24 +10,25 @@ from qlogic.core import formulas
 from qlogic.core.diagnostics import InputError, UndecidedError
 from qlogic.core.formulas import Formula, Modal
 from qlogic.core.nodes import descendants
+from qlogic.core.numbers import Number
 from qlogic.core.options import Deadline
 from qlogic.core.quantities import Constant
 from qlogic.core.sketches import Sketch
 from qlogic.core.substitution import substitute
 from qlogic.core.terms import Computation
-from qlogic.explain.limits import limit_in
+from qlogic.core.types import Label
 from qlogic.explain.paths import events_read
 from qlogic.explain.pictures import Path, Picture, Probe
 from qlogic.explain.program_trees import Drawing
 from qlogic.reference.arithmetic import Interval, ends
 from qlogic.reference.graph import View, derive
-from qlogic.reference.machine import Machine, Returned
+from qlogic.reference.machine import Machine
 from qlogic.reference.quantities import Hole, Reader
 from qlogic.reference.replay import ProgramRefutation
 from qlogic.reference.satisfaction import Judge
 from qlogic.reference.stores import Store, canonical
 from qlogic.reference.values import Variant
-from qlogic.syntax.printing import show_formula
+from qlogic.syntax.printing import show_formula, show_quantity
 
 REFUTATION_NODES: Final = 40
 TREE_NODES: Final = 2_000
@@ -116,29 +117,44 @@ def _interest(part: list[Any], whole: list[Any]) -> tuple[bool, int]:
 
 
 def _picture(judge: Judge, subject: Any, way: _Way, start: Store, level: int) -> Picture:
-    """A derived modality has a degree only at the root. Below it are those of the one that it reads, if just one."""
+    """A derived modality has a degree only at the root. Below it are those of the modalities that it reads."""
     formula, bound, store = way
     assert isinstance(formula, Modal)
     views: dict[View, int] = {}
     derive(judge.view(formula, bound, store), lambda view: Hole(views.setdefault(view, len(views))), [])
-    reading = judge.reading(subject, formula, bound, next(iter(views))) if len(views) == 1 else None
+    degree = ends(judge.judge(subject, *way))
+    whole = _reading(judge, subject, way, next(iter(views)) if len(views) == 1 else None, start, level)
+    whole = whole._replace(sketch=whole.sketch._replace(degree=degree))
+    if not 1 < len(views) <= _MOST_PROBES:
+        return whole
+    parts = [(view, _reading(judge, subject, way, view, start, level + 1)) for view in views]
+    below = tuple(Probe(_member(view), its.sketch.degree, (its,)) for view, its in parts if its.sketch.degree)
+    return whole._replace(derivation=Probe(formula.modality.name, degree, below))
+
+
+def _member(view: View) -> str:
+    shown = [show_quantity(Constant(each)) if isinstance(each, Number | Label) else ".." for each in view.arguments]
+    return f"{view.modality.name}[{', '.join(shown)}]" if shown else view.modality.name
+
+
+def _reading(judge: Judge, subject: Any, way: _Way, view: View | None, start: Store, level: int) -> Picture:
+    """The tree with the degrees of one modality given by rules, or with none."""
+    formula, bound, store = way
+    assert isinstance(formula, Modal)
+    reading = None if view is None else judge.reading(subject, formula, bound, view)
+    store = store if view is None else view.store
     drawing = Drawing(judge.machine, reading, _OPENED_NODES if level else REFUTATION_NODES, None)
-    sketch = drawing.draw(judge.tree(subject))._replace(
-        degree=ends(judge.judge(subject, *way)), state=None if store == start else canonical(store)
-    )
+    sketch = drawing.draw(judge.tree(subject))._replace(state=None if store == start else canonical(store))
     probes: list[tuple[Path, tuple[Probe, ...]]] = []
     if _is_modal(formula.body) and level < _MOST_LEVELS:
-        for path, tree, node in drawing.places:
+        for path, value, node in drawing.leaves:
             seen = node is not None or (reading is None and not judge.space.stateful)
-            if isinstance(tree, Returned) and seen and len(probes) < _MOST_OPENED:
+            if seen and len(probes) < _MOST_OPENED:
                 at = store if reading is None or node is None else reading.graph.nodes[node][1].store
                 # The verdict stands even if a part that it did not need has no value.
                 with suppress(InputError, UndecidedError):
-                    probes.append((path, _probes(judge, tree.value, (formula.body, bound, at), at, level + 1)))
-    if reading is None:
-        return Picture(sketch, tuple(probes))
-    limits = (limit_in(reading, node, path) for path, _, node in drawing.places if node is not None)
-    return Picture(sketch, tuple(probes), next(filter(None, limits), None), events_read(reading))
+                    probes.append((path, _probes(judge, value, (formula.body, bound, at), at, level + 1)))
+    return Picture(sketch, tuple(probes), events=() if reading is None else events_read(reading))
 
 
 def _probes(judge: Judge, subject: Any, way: _Way, start: Store, level: int) -> tuple[Probe, ...]:

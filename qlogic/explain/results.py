@@ -19,7 +19,7 @@ class Tree(NamedTuple):
     """A drawing of an effect tree.
 
     `edge` labels the edge from the parent, and `mark` says how this node bears on the difference.
-    A `loop` stands for the ancestor that has the same `anchor`. A `formula` hangs from a leaf, and opens its thunks.
+    A `loop` stands for the ancestor that has the same `anchor`. A `formula` names what reads the trees below it.
     """
 
     label: str
@@ -37,6 +37,7 @@ class Counterexample(NamedTuple):
 
     `idle` names the binders that play no part, and `programs` is source text that shows a property's failure.
     `path` is the one path that the modality reads. Each line of `explanation` is a paragraph.
+    `difference` is `left` minus `right`, where those are ranges that overlap.
     """
 
     left: Amount
@@ -55,6 +56,7 @@ class Counterexample(NamedTuple):
     idle: tuple[str, ...] = ()
     programs: str | None = None
     path: str | None = None
+    difference: Amount | None = None
 
 
 class ProofStep(NamedTuple):

@@ -62,6 +62,7 @@ def _counterexample_entry(example: Counterexample) -> dict[str, Any]:
         "labels": example.labels,
         "idle": list(example.idle),
         "path": example.path,
+        "difference": example.difference,
         "programs": example.programs,
     }
     return entry | {field: value for field, value in optional.items() if value}

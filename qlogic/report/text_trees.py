@@ -29,7 +29,7 @@ def side_by_side(drawings: Sequence[tuple[str, Tree]], glyphs: Glyphs, width: in
     for caption, tree in drawings:
         block = [
             [(caption, "underline")],
-            *tree_lines(fold(tree, _MOST_LINES * (2 if _opens_a_thunk(tree) else 1)), glyphs, max(24, width - 30)),
+            *tree_lines(fold(tree, _MOST_LINES * (2 if _has_formulas(tree) else 1)), glyphs, max(24, width - 30)),
         ]
         if not rows or sum(_block_width(other) + _GUTTER for other in rows[-1]) + _block_width(block) > width:
             rows.append([])
@@ -45,8 +45,8 @@ def side_by_side(drawings: Sequence[tuple[str, Tree]], glyphs: Glyphs, width: in
     return lines
 
 
-def _opens_a_thunk(tree: Tree) -> bool:
-    return tree.shape == "formula" or any(map(_opens_a_thunk, tree.children))
+def _has_formulas(tree: Tree) -> bool:
+    return tree.shape == "formula" or any(map(_has_formulas, tree.children))
 
 
 def _block_width(block: list[Line]) -> int:

@@ -49,23 +49,22 @@ def test_a_derived_modality_that_jumps_at_the_limit_shows_the_prunings():
     assert "`Half` is worth 0, 0, 0, 0, 0; `E` is worth 1/4, 3/8" in example.explanation
 
 
-def test_a_program_whose_best_pruning_is_shallow_says_so():
+def test_ranges_that_overlap_are_explained_by_the_cut_that_both_sides_share():
     text = """use standard
-        effect spite(_)
-        modality Spiteful : prob with Expectation { spite(x) => 1 - x }
-        def rec retry: F nat = por(return 0, retry)
-        under { Spiteful }
-        law a: (spite(retry) |= Spiteful({0})) == 0"""
-    law, deadline = Loader().load_text(text).module.laws[0], Deadline(60)
-    verdict = replay(law, Witness((), law.claim.formula), lambda system: solve(system, deadline), deadline)
-    example = describe(law, verdict, Settings()).counterexample
-    assert "the rule for `spite` would give 0" in example.explanation
-    assert "`spite` is worth 1, 1/2, 1/4" in example.explanation
+        def rec spin(n: nat): F nat = por(spin(n + 1), spin(n + 2))
+        under Prob
+        law a: por(return 1, spin(0)) >= por(return 0, spin(0))
+        eval probe: return 0 |= E({0})"""
+    (law, probe), deadline = Loader().load_text(text).module.laws, Deadline(60)
+    verdict = replay(law, Witness((), probe.claim.formula, depth=2), lambda system: solve(system, deadline), deadline)
+    example = result_entry(describe(law, verdict, Settings()))["counterexample"]
+    assert "the left is lower by 1/2, but `>=` says that the left is never worth less" in example["explanation"]
+    assert example["difference"] == "-1/2"
 
 
-def test_a_loop_whose_degrees_follow_from_its_rules_needs_no_remark():
-    law = "def rec retry: F nat = por(return 0, retry)\nunder Prob law a: retry == diverge"
-    assert "\n" not in refuted(law).counterexample.explanation
+def test_a_tree_whose_degrees_follow_from_its_rules_needs_no_remark():
+    contrary = "modality Contrary : prob with Expectation { return a => 1 - a }\nlaw a: monotone Contrary"
+    assert "\n" not in refuted(contrary).counterexample.explanation
 
 
 def test_thunks_are_opened_at_every_level():
@@ -145,3 +144,17 @@ def test_decimals_go_on_until_they_part():
 def test_no_two_decimals_are_alike(power):
     numbers = [base + Fraction(step, 10**power) for base in (Fraction(1), Fraction(2, 7)) for step in (-1, 0, 1, 2)]
     assert len(set(decimals_apart(numbers, 6).values())) == len(numbers)
+
+
+def test_a_modality_that_is_derived_from_two_shows_the_tree_by_each():
+    result = refuted(
+        """modality Hedged : prob = (E_may + E_must) / 2
+        under { Hedged }
+        law a: (nor(return 0, diverge) |= Hedged({0})) == 1"""
+    )
+    ((_, tree),) = result.counterexample.drawings
+    assert (tree.label, tree.degree) == ("Hedged", "1/2")
+    assert [[(node.label, node.degree) for node in nodes(part)] for part in tree.children] == [
+        [(name, degree), ("nor", degree), ("return 0", "1"), ("diverge", "0")]
+        for name, degree in (("E_may", "1"), ("E_must", "0"))
+    ]
