@@ -11,14 +11,16 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.verdicts import Verdict
 from qlogic.decide.induction import by_induction
 from qlogic.decide.invariants import by_invariant
+from qlogic.decide.simulation import by_simulation
 from qlogic.decide.unfolding import Unfoldings
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.same_tree import by_same_tree
+from qlogic.search.programs.emptiness import emptiness
 
 if TYPE_CHECKING:
     from qlogic.search.programs.runs.schedule import Runs
 
-# It settles the claim, or answers None, or answers `unknown` if it knows that the claim must not pass as bounded.
+# It answers None if it does not apply. An `unknown` is an objection: the claim may no longer pass as bounded.
 Method: TypeAlias = Callable[[], Verdict | None]
 
 
@@ -27,26 +29,52 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
         from qlogic.decide.evaluation import evaluate
 
         return evaluate(inquiry, inquiry.claim)
-    unfoldings, runs = Unfoldings(inquiry), cache(partial(_runs, inquiry))
-    proving, refuting = not inquiry.options.bounded, inquiry.options.refute
-    methods: list[tuple[bool, Method]] = [
-        (proving, partial(by_same_tree, inquiry)),
-        (proving, unfoldings.exactly),
-        (refuting and proving, lambda: runs().briefly()),
-        (proving, partial(by_invariant, inquiry)),
-        (proving, partial(by_induction, inquiry)),
-        (refuting and proving, lambda: runs().at_length()),
+    runs = cache(partial(_runs, inquiry))
+    verdict = _first_to_settle(_methods(inquiry, runs), inquiry.options.refute)
+    if verdict.status == "proved":
+        return verdict._replace(reason=_joined(verdict.reason, emptiness(inquiry)))
+    if verdict.status == "refuted":
+        from qlogic.search.programs.idle import with_idle_binders
+
+        return with_idle_binders(inquiry, verdict)
+    if verdict.status == "bounded" and inquiry.timeouts:
+        return verdict._replace(status="unknown", reason=f"{inquiry.timeouts[0]}; try a larger --timeout")
+    if verdict.status == "bounded" and inquiry.options.refute:
+        return verdict._replace(reason=runs().limits(verdict.reason))
+    return verdict
+
+
+def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
+    unfoldings = Unfoldings(inquiry)
+    brief_runs: list[Method] = [lambda: runs().briefly()] if inquiry.options.refute else []
+    long_runs: list[Method] = [lambda: runs().at_length()] if inquiry.options.refute else []
+    if inquiry.options.bounded:
+        return [unfoldings.at_length, *brief_runs, *long_runs]
+    return [
+        partial(by_same_tree, inquiry),
+        partial(by_simulation, inquiry, at_first=True),
+        unfoldings.exactly,
+        *brief_runs,
+        partial(by_invariant, inquiry),
+        partial(by_induction, inquiry),
+        partial(by_simulation, inquiry, at_first=False),
+        *long_runs,
+        unfoldings.at_length,
     ]
-    objection: Verdict | None = None
-    for method in (method for wanted, method in methods if wanted):
-        verdict = _attempted(method)
-        if verdict and (verdict.status == "proved" or (verdict.status == "refuted" and refuting)):
+
+
+def _first_to_settle(methods: list[Method], refute: bool) -> Verdict:
+    """The first proof or refutation, or else the first objection, or else the bounded verdict."""
+    verdicts = []
+    for method in methods:
+        try:
+            verdict = method()
+        except UndecidedError:
+            continue
+        if verdict and (verdict.status == "proved" or (verdict.status == "refuted" and refute)):
             return verdict
-        objection = objection or verdict
-    if objection and objection.status == "refuted":
-        return objection
-    verdict = unfoldings.at_length()
-    return verdict if verdict.status in ("proved", "refuted") else objection or verdict
+        verdicts += [verdict] if verdict else []
+    return min(verdicts, key=lambda each: ("refuted", "unknown", "bounded").index(each.status))
 
 
 def _runs(inquiry: Inquiry) -> Runs:
@@ -56,8 +84,5 @@ def _runs(inquiry: Inquiry) -> Runs:
     return Runs(inquiry)
 
 
-def _attempted(method: Method) -> Verdict | None:
-    try:
-        return method()
-    except UndecidedError:
-        return None
+def _joined(*notes: str | None) -> str | None:
+    return "; ".join(filter(None, notes)) or None

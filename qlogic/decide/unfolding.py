@@ -10,7 +10,9 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.cases import Cases
 from qlogic.prove.programs.inquiry import Inquiry
+from qlogic.prove.programs.unknowns import ShapesError
 from qlogic.search.programs.readback import AbstractModelError
+from qlogic.search.programs.small_values import largest_to_list, listed_text
 from qlogic.search.programs.unfolding import Unfolder
 
 
@@ -59,13 +61,25 @@ class _Part:
             return _abstractly(self._congruent, Unfolder.exactly) if self._has_congruence() else None
 
     def at_length(self) -> Verdict:
+        try:
+            return self._for_all_data()
+        except ShapesError as error:
+            largest = largest_to_list(self._inquiry)
+            verdict = _Part(self._inquiry.up_to(largest)).at_length()
+            if verdict.status != "bounded":
+                return verdict
+            reason = "; ".join(filter(None, [listed_text(self._inquiry, error.type, largest), verdict.reason]))
+            depth = largest if verdict.depth is None else verdict.depth
+            return verdict._replace(method=verdict.method or "search over values", depth=depth, reason=reason)
+
+    def _for_all_data(self) -> Verdict:
         inquiry, abstract = self._inquiry, self._abstract
         if not inquiry.positions:
             return abstract.verdict()
         verdict = _abstractly(abstract, Unfolder.verdict)
         if verdict is None and self._has_congruence():
             verdict = _abstractly(self._congruent, Unfolder.verdict)
-        if verdict is not None and (verdict.status != "bounded" or not abstract.observed):
+        if verdict is not None and (verdict.status != "bounded" or verdict.method is None or not abstract.observed):
             return verdict
         if not inquiry.options.refute:
             return Verdict("unknown", reason="no rule proves it, and no counterexample was looked for")
@@ -84,6 +98,8 @@ def _abstractly(unfolder: Unfolder, decide: Callable[[Unfolder], Verdict | None]
     """The verdict with each unknown computation taken as an unknown value, unless that leaves the claim open."""
     try:
         verdict = decide(unfolder)
-    except (AbstractModelError, UndecidedError):
+    except (AbstractModelError, UndecidedError) as error:
+        if isinstance(error, ShapesError) and not unfolder.congruent:
+            raise
         return None
     return None if verdict and verdict.status == "unknown" and unfolder.met_unknowns else verdict

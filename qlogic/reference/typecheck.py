@@ -161,18 +161,21 @@ def _occurs(unknown: _Unknown, type_: Any) -> bool:
     return any(part is unknown or _occurs(unknown, part) for part in map(_resolved, _parts(type_).values()))
 
 
-def _unify(first: Any, second: Any) -> None:
+def _unify(first: Any, second: Any, assumed: tuple[tuple[Any, Any], ...] = ()) -> None:
     first, second = _resolved(first), _resolved(second)
     if first is second:
         return
-    # Two named types are equal only if they are one. Against any other type, a name stands for its body.
+    # A name stands for its body. Two names that meet again below themselves are equal, by coinduction.
     if isinstance(first, RecursiveType) and isinstance(second, RecursiveType):
-        raise _IllTypedError
+        if (first, second) not in assumed:
+            _unify(first.body, second.body, (*assumed, (first, second)))
+        return
     if isinstance(second, RecursiveType):
         first, second = second, first
     if isinstance(first, RecursiveType):
         if not isinstance(second, _Unknown):
-            _unify(unrolled(first), second)
+            if not any(first is one and second is other for one, other in assumed):
+                _unify(unrolled(first), second, (*assumed, (first, second)))
         else:
             wanted = _Unknown(second.tags, second.kind)
             second.solution = first
@@ -192,4 +195,4 @@ def _unify(first: Any, second: Any) -> None:
     if not fits:
         raise _IllTypedError
     for key in mine.keys() & theirs.keys():
-        _unify(mine[key], theirs[key])
+        _unify(mine[key], theirs[key], assumed)

@@ -12,6 +12,7 @@ from qlogic.core.terms import Force, Numeral, Return, Variable
 from qlogic.core.verdicts import Witness
 from qlogic.elaborate.loading import Loader
 from qlogic.explain.refuting_trees import sketch_tree, sketches
+from qlogic.explain.refuting_trees import sketches
 from qlogic.reference.replay import Unconfirmed, replay
 from qlogic.solve.solutions import solve
 
@@ -51,7 +52,7 @@ def test_a_refutation_holds_both_degrees_and_trees():
     bindings = {"x": "return 0", "y": "return 1", "z": "return 2"}
     verdict = attempt("ProbNondet", law, "coin |= E_may({0} /\\ const(1/2) \\/ {1})", bindings)
     assert verdict.status == "refuted"
-    _, left, right, (_, tree) = verdict.refutation
+    left, right, tree = verdict.refutation.left, verdict.refutation.right, sketches(verdict.refutation)[1]
     assert (left, right) == (Range(HALF, HALF), Range(Fraction(3, 4), Fraction(3, 4)))
     assert tree.node == Operation("por", (), None)
     assert [[leaf.chosen for leaf in choice.children] for choice in tree.children] == [[False, True], [True, False]]

@@ -46,6 +46,8 @@ class Inquiry:
         self.lemmas = lemmas
         # Why a proof rule that applied did not get through, for the reason of a verdict that is no proof.
         self.setbacks: list[str] = []
+        # Where a search gave up by the clock. A faster machine might have settled the claim, so it is not bounded.
+        self.timeouts: list[str] = []
         self.deadline = deadline
         # For a search alone: the size up to which the values of recursive types are listed.
         self.largest: int | None = None

@@ -43,6 +43,10 @@ MOST_CASES = 4096
 class ShapesError(UndecidedError):
     """An arbitrary value of a recursive type was wanted."""
 
+    def __init__(self, type_: RecursiveType) -> None:
+        super().__init__(f"the values of `{type_.name}` have infinitely many shapes")
+        self.type = type_
+
 
 def in_template(binder: str) -> str:
     """The name by which a template refers to a static binder. No variable of its own has it."""
@@ -76,6 +80,13 @@ def parts_of(type_: ValueType) -> Sequence[tuple[int | str, ValueType]]:
     return type_.cases if isinstance(type_, SumType) else ()
 
 
+def recursive_types(type_: ValueType) -> list[RecursiveType]:
+    """The outermost ones, outside thunks."""
+    if isinstance(type_, RecursiveType):
+        return [type_]
+    return [each for _, part in parts_of(type_) for each in recursive_types(part)]
+
+
 def _functions(type_: Type) -> Iterator[FunctionType]:
     """The function types at which the two sides of a comparison may be applied."""
     inner: list[Type]
@@ -96,14 +107,14 @@ def _functions(type_: Type) -> Iterator[FunctionType]:
 class Unknowns:
     """Makes arbitrary values. A sum is split into one value for each tag, so the machine never meets an unknown tag.
 
-    With `largest`, a recursive type gets the values with at most so many parts of a recursive type inside them.
+    With `largest`, a recursive type gets the values with at most so many tags that lead to a recursive type.
     They do not cover it, so `partial` is then set, and nothing may be proved.
     """
 
     def __init__(self, machine: Machine, instance: Instance, largest: int | None = None) -> None:
         self._largest = largest
         self.partial = False
-        self._scalars: dict[str, Any] = {}
+        self.scalars: dict[str, Any] = {}
         self._context = machine.context
         self._machine = machine
         self._instance = instance
@@ -116,16 +127,16 @@ class Unknowns:
         """Values, made of new variables, that between them cover the type."""
         if isinstance(type_, RecursiveType):
             if self._largest is None:
-                raise ShapesError(f"the values of `{type_.name}` have infinitely many shapes")
+                raise ShapesError(type_)
             self.partial = True
-            return [each for size in range(self._largest + 1) for each in self._sized(unrolled(type_), size)]
+            return [each for size in range(self._largest + 1) for each in self._sized(type_, size)]
         if type_ in (NAT, BOOL):
             return [self._context.variable("value", Basic.NAT if type_ is NAT else Basic.BOOL)]
         if isinstance(type_, ThunkType):
             if position in self._instance:
                 # Each use has data of its own: different pairs of functions may differ at different arguments.
                 template = renewed(self._instance[position], locations=False)
-                self.templates[closure := self._machine.suspend(template, self._scalars)] = template
+                self.templates[closure := self._machine.suspend(template, self.scalars)] = template
                 return [closure]
             self.opaque[thunk := Opaque(type_.computation)] = position
             return [thunk]
@@ -136,17 +147,19 @@ class Unknowns:
 
     def _sized(self, type_: ValueType, size: int) -> list[Any]:
         if isinstance(type_, RecursiveType):
-            return self._sized(unrolled(type_), size - 1) if size else []
+            return self._sized(unrolled(type_), size)
         if isinstance(type_, PairType):
             halves = ([self._sized(type_.first, own), self._sized(type_.second, size - own)] for own in range(size + 1))
             return [pair for each in halves for pair in _combinations(each)]
         if isinstance(type_, SumType) and type_ != BOOL:
-            return [tagged(self._context, tag, each) for tag, part in type_.cases for each in self._sized(part, size)]
+            cases = [(tag, part, size - bool(recursive_types(part))) for tag, part in type_.cases]
+            payloads = [(tag, self._sized(part, left)) for tag, part, left in cases if left >= 0]
+            return [tagged(self._context, tag, each) for tag, own in payloads for each in own]
         return [] if size else self.values(type_, ())
 
     def scopes(self, binders: Sequence[Binder], scalars: Mapping[str, Expr]) -> list[dict[str, Any]]:
         """Values for all the binders, that between them cover all cases."""
-        self._scalars = {in_template(name): as_value(each) for name, each in scalars.items()}
+        self.scalars = {in_template(name): as_value(each) for name, each in scalars.items()}
         choices = [
             [as_value(scalars[name])]
             if isinstance(range_, Basic | NamedSort) or name in scalars

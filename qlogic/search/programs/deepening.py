@@ -14,10 +14,11 @@ from qlogic.core.types import Basic
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.unfold.equations import UnsolvedLoopError
-from qlogic.unfold.graph import MOST_VERTICES, EndlessError, GrowingNumbersError, Reach
+from qlogic.unfold.graph import MOST_VERTICES, EndlessError, Reach, SeemsEndlessError
 
-# A graph of this size is explored before a claim is left bounded, however its numbers grow.
-_SURELY_EXPLORED = 25_000
+# A graph that only seems endless is explored for about half the timeout, counted in vertices and not by the clock.
+_VERTICES_A_SECOND, _VERTICES_A_SECOND_IF_SYMBOLIC = 12_000, 200
+_NEAR = 3000
 # Recursion on a natural that is unknown, or as large as `_VAST`, is followed for `_GLANCE` vertices at first.
 _GLANCE, _VAST = 100, 100_000
 _SECONDS_AT_FIRST = 1.0
@@ -27,7 +28,6 @@ _MOST_VERTICES_BY_DEFAULT = 3000
 _NEGLIGIBLE = Fraction(1, 10**18)
 _PATIENCE = 64
 _LONGEST_BITS = 1000
-_SECONDS_BY_DEFAULT = 5.0
 
 
 class Finding(NamedTuple):
@@ -46,42 +46,70 @@ class Finding(NamedTuple):
 
 # Unfolds as far as told, and gives each query at most so many seconds.
 Attempt = Callable[[Reach, float | None], Finding]
+# The same to a depth, with at most so many vertices.
+Stage = Callable[[int, int, float | None], Finding]
 
 
 def first_effort(inquiry: Inquiry) -> tuple[Reach, float | None]:
     """The limits of the attempt that comes before induction. What meets them is tried again after it."""
-    variables = [each for each in inquiry.scalars.values() if not each.is_constant]
-    counts = any(each.data.domain is Basic.NAT for each in variables)
+    symbolic = inquiry.positions or not all(each.is_constant for each in inquiry.scalars.values())
     vast = any(isinstance(node, Numeral) and node.value >= _VAST for node in inquiry.nodes)
-    vertices = _GLANCE if inquiry.recursive and (counts or vast) else MOST_VERTICES
-    return Reach(vertices=vertices), _SECONDS_AT_FIRST if variables or inquiry.positions else None
+    vertices = _GLANCE if inquiry.recursive and (_counts(inquiry) or vast) else MOST_VERTICES
+    return Reach(vertices=vertices), _SECONDS_AT_FIRST if symbolic else None
 
 
 def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:
     if inquiry.options.bounded:
         return _by_stages(inquiry, attempt, unrolled=True)
     try:
-        return _finished(attempt(Reach(), None))
+        return _whole(inquiry, attempt, Reach())
     except EndlessError as error:
         obstacle = error
-    verdict = _by_stages(inquiry, attempt, unrolled=isinstance(obstacle, UnsolvedLoopError))
+    try:
+        verdict = _by_stages(inquiry, attempt, unrolled=isinstance(obstacle, UnsolvedLoopError))
+    except UndecidedError as error:
+        verdict = Verdict("unknown", reason=str(error))
     if verdict.status in ("proved", "refuted"):
         return verdict
-    if isinstance(obstacle, GrowingNumbersError) and not inquiry.positions:
-        with suppress(UndecidedError, OutOfTimeError):
-            return _finished(attempt(Reach(patience=_SURELY_EXPLORED), None))
-    return verdict._replace(reason=f"{obstacle}; {verdict.reason}")
+    if isinstance(obstacle, SeemsEndlessError):
+        rate = _VERTICES_A_SECOND_IF_SYMBOLIC if _counts(inquiry) or inquiry.positions else _VERTICES_A_SECOND
+        vertices = min(int(rate * inquiry.options.timeout), MOST_VERTICES)
+        with suppress(UndecidedError):
+            return _whole(inquiry, attempt, Reach(vertices=vertices, patience=vertices))
+    return verdict._replace(reason=f"{verdict.reason}; {obstacle}")
+
+
+def deepen_briefly(inquiry: Inquiry, attempt: Attempt) -> Verdict:
+    """To the end if that is near, and else to the depth asked for, or to a small one."""
+    if inquiry.depth is not None or inquiry.options.bounded:
+        return deepen(inquiry, attempt)
+    try:
+        return attempt(Reach(vertices=_GLANCE if inquiry.recursive and _counts(inquiry) else _NEAR), None).verdict
+    except EndlessError as error:
+        stage = _stages(attempt, unrolled=isinstance(error, UnsolvedLoopError))
+    last = stage(_DEPTHS[0], MOST_VERTICES, None)
+    return _by_default(stage, last, _DEPTHS[1:3] if last.verdict.status == "unknown" else (), finish=False)
+
+
+def _whole(inquiry: Inquiry, attempt: Attempt, reach: Reach) -> Verdict:
+    try:
+        return _finished(attempt(reach, None))
+    except EndlessError as error:
+        if str(error).startswith("half the time"):
+            inquiry.timeouts.append(str(error))
+        raise
+
+
+def _counts(inquiry: Inquiry) -> bool:
+    return any(not each.is_constant and each.data.domain is Basic.NAT for each in inquiry.scalars.values())
 
 
 def _finished(finding: Finding) -> Verdict:
     return finding.finish() if finding.finish else finding.verdict
 
 
-def _by_stages(inquiry: Inquiry, attempt: Attempt, unrolled: bool) -> Verdict:
-    wanted = inquiry.depth
-    first, *further = _DEPTHS if wanted is None else (*(each for each in _DEPTHS if each < wanted), wanted)
-
-    def stage(depth: int, vertices: int = MOST_VERTICES, seconds: float | None = None) -> Finding:
+def _stages(attempt: Attempt, unrolled: bool) -> Stage:
+    def stage(depth: int, vertices: int, seconds: float | None) -> Finding:
         nonlocal unrolled
         try:
             return attempt(Reach(depth, unrolled, vertices), seconds)
@@ -91,21 +119,27 @@ def _by_stages(inquiry: Inquiry, attempt: Attempt, unrolled: bool) -> Verdict:
             unrolled = True
             return stage(depth, vertices, seconds)
 
-    last = stage(first)
+    return stage
+
+
+def _by_stages(inquiry: Inquiry, attempt: Attempt, unrolled: bool) -> Verdict:
+    wanted, stage = inquiry.depth, _stages(attempt, unrolled)
+    first, *further = _DEPTHS if wanted is None else (*(each for each in _DEPTHS if each < wanted), wanted)
+    last = stage(first, MOST_VERTICES, None)
     if wanted is None:
-        return _by_default(stage, last, further)
+        return _by_default(stage, last, further, finish=True)
     for reached, depth in zip((first, *further), further, strict=False):
         if not last.open:
             break
         try:
-            last = stage(depth)
+            last = stage(depth, MOST_VERTICES, None)
         except (UndecidedError, OutOfTimeError) as error:
             cause = f"{str(error) or 'the time ran out'} after depth {reached} of {wanted}"
             return Verdict("unknown", "unfolding", reached, f"{cause}; try a smaller depth or a larger --timeout")
     return _finished(last)
 
 
-def _by_default(stage: Callable[[int, int, float], Finding], last: Finding, depths: Sequence[int]) -> Verdict:
+def _by_default(stage: Stage, last: Finding, depths: Sequence[int], finish: bool) -> Verdict:
     """Go on while it is cheap and the bounds close in. Once the solver would be slow, only samples are tried."""
     for depth in depths:
         if (
@@ -116,9 +150,7 @@ def _by_default(stage: Callable[[int, int, float], Finding], last: Finding, dept
         ):
             break
         try:
-            finding = stage(depth, _MOST_VERTICES_BY_DEFAULT, 0 if last.heavy else _SECONDS_BY_DEFAULT)
-        except OutOfTimeError:
-            return last.verdict
+            finding = stage(depth, _MOST_VERTICES_BY_DEFAULT, 0 if last.heavy else None)
         except EndlessError:
             break
         except UndecidedError:
@@ -127,7 +159,7 @@ def _by_default(stage: Callable[[int, int, float], Finding], last: Finding, dept
         stuck, last = finding.gap >= last.gap and depth >= _PATIENCE, finding
         if stuck:
             break
-    return _finished(last)
+    return _finished(last) if finish else last.verdict
 
 
 def is_long(number: Number, bits: int) -> bool:

@@ -37,9 +37,8 @@ def inconclusive(inquiry: Inquiry, unfolding: Unfolding, obligations: Sequence[O
     gaps = [gap(context, *ends) for each in ranges for ends in each if ends[0] is not ends[1]]
 
     def verdict(most: Number) -> Verdict:
-        return Verdict(
-            "bounded", "unfolding", depth, "; ".join(filter(None, [unfolding.stalled, hidden_text(scale, gaps, most)]))
-        )
+        limits = [f"to depth {depth}" if unfolding.cut else None, hidden_text(scale, gaps, most), unfolding.stalled]
+        return Verdict("bounded", "unfolding", depth, "; ".join(filter(None, limits)))
 
     def finish() -> Verdict:
         return verdict(max((_tightened(unfolding, each) for each in gaps), default=INFINITY))
@@ -80,4 +79,5 @@ def hidden_text(scale: Scale, gaps: Sequence[Expr], most: Number) -> str:
 def _rounded_up(number: Number) -> str:
     if isinstance(number, Infinity) or max(number.numerator, number.denominator) <= 4096:
         return str(number)
-    return f"{to_decimal(int(number.numerator), int(number.denominator), 2, upwards=True):.1e}".replace("+", "")
+    decimal = to_decimal(int(number.numerator), int(number.denominator), 2, upwards=True)
+    return f"{decimal:f}" if -3 <= decimal.adjusted() <= 3 else f"{decimal:.1e}".replace("+", "")

@@ -19,7 +19,7 @@ from qlogic.smt.models import Model, simple_members
 from qlogic.unfold.code import Pick
 from qlogic.unfold.quantities import Argument, UnknownFunction
 from qlogic.unfold.states import Locations
-from qlogic.unfold.values import Closure, Tagged
+from qlogic.unfold.values import Closure, Tagged, as_expression
 
 
 class AbstractModelError(Exception):
@@ -60,7 +60,9 @@ class Readback:
         if isinstance(value, tuple):
             return t.Pair(*map(self.value, value)) if value else t.Unit()
         if isinstance(value, Closure):
-            return t.Thunk(self._program(self._unknowns.templates[value], {}))
+            template, scalars = self._unknowns.templates[value], self._unknowns.scalars
+            known = {name: self.model[as_expression(self._context, scalars[name])] for name in template.free}
+            return t.Thunk(self._program(substitute(template, {n: q.Constant(v) for n, v in known.items()}), {}))
         raise AbstractModelError
 
     def argument(self, argument: Argument, locations: Locations) -> q.Quantity:

@@ -5,13 +5,16 @@ The unknowns of which only the value matters stay abstract for as long as that s
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
+from math import inf
+from typing import Any
 
+from qlogic.core.claims import Permission, Restriction
 from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.modalities import signature
-from qlogic.core.types import FunctionType
+from qlogic.core.types import FunctionType, ProducerType
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.unknowns import Instance, Position
@@ -23,12 +26,18 @@ _METHOD = "search over programs"
 # A size is searched whole or not at all. Up to `_SURE_SIZE`, or the depth asked for, it may have more instances.
 _SURE_SIZE, _LARGEST_SIZE = 2, 4
 _INSTANCES_BY_DEFAULT, _INSTANCES_IF_ASKED = 60, 1500
+# A size is also given up, with no claim made of it, once the whole search has built so many expressions.
+_WORK_BY_DEFAULT, _WORK_IF_SURE = 10_000, 60_000
 
 
 class Search:
     def __init__(self, inquiry: Inquiry, observed: Sequence[Position]) -> None:
         self._inquiry = inquiry
-        self._templates = Templates(signature(inquiry.theory.modalities))
+        anything = Restriction(tuple(map(Permission, signature(inquiry.theory.modalities))), diverges=True)
+        restrictions: Mapping[Any, Restriction] = inquiry.law.restrictions
+        self._templates = {each: Templates(restrictions.get(each[0], anything)) for each in inquiry.positions}
+        self._branching = max([1, *[2 if each.arity is None else each.arity for each, _ in anything.permissions]])
+        self._work, self._allowance = 0, inf
         self._observed = [position for position in inquiry.positions if position in observed]
         self._rest = [position for position in inquiry.positions if position not in observed]
         # Programs for the observed unknowns, with their size, at which the claim is not settled for all the rest.
@@ -47,29 +56,38 @@ class Search:
                 most = _INSTANCES_IF_ASKED if sure else _INSTANCES_BY_DEFAULT
                 if size > 0 and self._count(size, most + 1) > most:
                     break
+                self._allowance = inf if size == 0 else _WORK_IF_SURE if sure else _WORK_BY_DEFAULT
                 if refutation := self._search(size):
                     return refutation._replace(method=_METHOD)
                 done = size
+        except _TooMuchWorkError:
+            pass
         except OutOfTimeError:
-            if wanted is not None or done < 1:
-                reason = f"the time ran out after programs of size {done}; try a smaller depth or a larger --timeout"
-                return Verdict(
-                    "unknown", _METHOD, max(done, 0), reason if done >= 0 else "timed out; try a larger --timeout"
-                )
+            if done < 0:
+                raise
+            reason = f"the time ran out after programs of {_up_to(done)}; try a smaller depth or a larger --timeout"
+            return Verdict("unknown", _METHOD, self._depth_covered(done), reason)
         if self._doubt:
             return Verdict("unknown", _METHOD, None, f"for some programs tried for the unknowns, {self._doubt}")
-        limits = [
-            f"the unknowns were all programs with no recursion and at most {done} operators, calls and tests in all"
-        ]
+        several = len(self._inquiry.positions) > 1 and done > 0
+        limits = [f"for programs of {_up_to(done)}{' in all' * several}"]
+        if self._shallowest is not None:
+            limits.append(f"recursion was cut at depth {self._shallowest}")
+        if any(not isinstance(each, ProducerType) for each in self._inquiry.positions.values()) and done > 0:
+            limits.append("a call or a test counts as an operator")
         if any(isinstance(position[0], FunctionType) for position in self._inquiry.positions):
             limits.append("the arguments of one function type had one shape at a time")
-        if self._shallowest is not None:
-            limits.append(f"recursive programs were cut, some at depth {self._shallowest}")
-        depth = wanted if wanted is not None else min(done, self._shallowest or done)
-        return Verdict("bounded", _METHOD, depth, "; ".join(limits))
+        return Verdict("bounded", _METHOD, self._depth_covered(done), "; ".join(limits))
+
+    def _depth_covered(self, size: int) -> int:
+        """The depth up to which all trees for the unknowns, taken together, have at most this many operators."""
+        depth, operators = 0, 1
+        while operators * len(self._inquiry.positions) <= size:
+            depth, operators = depth + 1, 1 + self._branching * operators
+        return min(each for each in (depth, self._shallowest, self._inquiry.depth) if each is not None)
 
     def _instances(self, positions: Sequence[Position], size: int) -> Iterator[Instance]:
-        families = [partial(self._templates.of, self._inquiry.positions[position]) for position in positions]
+        families = [partial(self._templates[position].of, self._inquiry.positions[position]) for position in positions]
         return (dict(zip(positions, programs, strict=True)) for programs in shared_out(families, size))
 
     def _count(self, size: int, most: int) -> int:
@@ -95,10 +113,15 @@ class Search:
     def _examine(self, instance: Instance) -> Verdict | None:
         """A refutation, if the instance has one."""
         self._inquiry.deadline.check()
+        if self._work > self._allowance:
+            raise _TooMuchWorkError
+        unfolder = Unfolder(self._inquiry, instance)
         try:
-            verdict = Unfolder(self._inquiry, instance).verdict()
+            verdict = unfolder.glance()
         except UndecidedError as error:
             verdict = Verdict("unknown", reason=str(error))
+        finally:
+            self._work += unfolder.work
         if verdict.status == "unknown":
             if len(instance) < len(self._inquiry.positions):
                 raise AbstractModelError
@@ -106,3 +129,11 @@ class Search:
         elif verdict.status == "bounded" and verdict.depth is not None:
             self._shallowest = min(verdict.depth, self._shallowest or verdict.depth)
         return verdict if verdict.status == "refuted" else None
+
+
+class _TooMuchWorkError(Exception):
+    pass
+
+
+def _up_to(size: int) -> str:
+    return "no operator" if size == 0 else f"up to {size} operator{'s' * (size > 1)}"

@@ -2,7 +2,7 @@
 
 Results, indices and conditions are unknown functions of the naturals and Booleans in scope, and each leaf may return
 or diverge, so one template stands for all programs of its shape. Size counts operators, calls of thunks in scope,
-and conditionals on what is in scope.
+conditionals on what is in scope, and the tags of a result that lead to a recursive type.
 """
 
 from __future__ import annotations
@@ -13,9 +13,10 @@ from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
 from qlogic.core import terms as t
-from qlogic.core.modalities import Operator
+from qlogic.core.claims import Restriction
 from qlogic.core.nodes import Node, Scope
-from qlogic.core.quantities import Parameter
+from qlogic.core.quantities import Parameter, Quantity
+from qlogic.core.substitution import substitute
 from qlogic.core.types import (
     BOOL,
     NAT,
@@ -27,11 +28,14 @@ from qlogic.core.types import (
     PairType,
     ProducerType,
     ProductType,
+    RecursiveType,
     Sort,
     SumType,
     ThunkType,
     ValueType,
+    unrolled,
 )
+from qlogic.prove.programs.unknowns import in_template, recursive_types
 from qlogic.smt.expressions import Symbol
 from qlogic.unfold.code import Pick, renewed
 
@@ -63,8 +67,8 @@ def shared_out(families: Sequence[Family], size: int) -> Iterator[tuple[Any, ...
 
 
 class Templates:
-    def __init__(self, operators: Sequence[Operator]) -> None:
-        self._operators = operators
+    def __init__(self, restriction: Restriction) -> None:
+        self._restriction = restriction
         self._holes = count()
 
     def of(self, type_: ComputationType, size: int) -> Iterator[Node]:
@@ -81,13 +85,17 @@ class Templates:
                 yield t.Record(tuple(zip([tag for tag, _ in type_.fields], bodies, strict=True)))
         else:
             for holes, value in self._values(type_.result, scope, size):
-                yield self._either(scope, t.Diverge(), _picking(holes, scope, t.Return(value)))
+                leaf = _picking(holes, scope, t.Return(value))
+                yield self._either(scope, t.Diverge(), leaf) if self._restriction.diverges else leaf
             if size > 0:
                 yield from self._operations(type_, scope, size - 1)
                 yield from self._calls(type_, scope, size - 1)
             if size > 0 and any(each in (NAT, BOOL) for _, each in scope):
                 for arms in shared_out([partial(self._computations, type_, scope)] * 2, size - 1):
                     yield self._either(scope, *arms)
+            for name, each in scope if size > 0 else ():
+                if isinstance(each, RecursiveType):
+                    yield from self._opened(((name, unrolled(each)),), type_, scope, size - 1)
 
     def _hole(self, sort: Sort) -> tuple[str, Sort]:
         return f"#{next(self._holes)}", sort
@@ -97,16 +105,16 @@ class Templates:
         return _picking((hole,), scope, t.conditional(t.Variable(hole[0]), then, otherwise))
 
     def _operations(self, type_: ProducerType, scope: Variables, size: int) -> Iterator[Node]:
-        for operator in self._operators:
-            indices = tuple(map(self._hole, operator.indices))
+        for operator, allowed in self._restriction.permissions:
+            holes = tuple(map(self._hole, operator.indices)) if allowed is None else ()
+            indices = tuple(Parameter(name) for name, _ in holes) or tuple(map(_of_binders, allowed or ()))
             data = (self._hole(Basic.NAT),) if operator.takes_value else ()
             families = [partial(self._binding, NAT, type_, scope)]
             if operator.arity is not None:
                 families = [partial(self._unbound, type_, scope)] * operator.arity
             for branches in shared_out(families, size):
                 value = t.Variable(data[0][0]) if data else None
-                performed = t.Perform(operator, tuple(Parameter(name) for name, _ in indices), value, branches)
-                yield _picking(indices + data, scope, performed)
+                yield _picking(holes + data, scope, t.Perform(operator, indices, value, branches))
 
     def _unbound(self, type_: ComputationType, scope: Variables, size: int) -> Iterator[Scope[Any]]:
         return (Scope((), body) for body in self._computations(type_, scope, size))
@@ -161,18 +169,27 @@ class Templates:
     def _values(self, type_: ValueType, scope: Variables, size: int) -> Iterator[_Open]:
         if isinstance(type_, ThunkType):
             yield from (_Open((), t.Thunk(body)) for body in self._computations(type_.computation, scope, size))
+        elif isinstance(type_, RecursiveType):
+            yield from (_Open((), t.Variable(name)) for name, each in scope if each is type_ and size == 0)
+            yield from self._values(unrolled(type_), scope, size)
         elif isinstance(type_, PairType):
             families = [partial(self._values, part, scope) for part in (type_.first, type_.second)]
             for first, second in shared_out(families, size):
                 yield _Open(first.holes + second.holes, t.Pair(first.term, second.term))
         elif isinstance(type_, SumType) and type_ != BOOL:
             for tag, payload in type_.cases:
-                yield from (_Open(holes, t.Inject(tag, value)) for holes, value in self._values(payload, scope, size))
+                left = size - bool(recursive_types(payload))
+                for holes, value in self._values(payload, scope, left) if left >= 0 else ():
+                    yield _Open(holes, t.Inject(tag, value))
         elif size == 0 and type_ is UNIT:
             yield _Open((), t.Unit())
         elif size == 0:
             hole = self._hole(Basic.NAT if type_ is NAT else Basic.BOOL)
             yield _Open((hole,), t.Variable(hole[0]))
+
+
+def _of_binders(index: Quantity) -> Quantity:
+    return substitute(index, {name: t.Variable(in_template(name)) for name in index.free})
 
 
 def variable_name(scope: Variables) -> str:

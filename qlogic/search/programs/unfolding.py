@@ -7,23 +7,30 @@ it is bounded.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.spaces import Scale
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import Obligation
 from qlogic.prove.programs.unfolding import Unfolded
 from qlogic.prove.programs.unknowns import Instance, Position, Unknowns
-from qlogic.search.programs.deepening import Finding, deepen, first_effort
-from qlogic.search.programs.gaps import inconclusive
+from qlogic.search.programs.deepening import Finding, deepen, deepen_briefly, first_effort
+from qlogic.search.programs.gaps import inconclusive, is_heavy
 from qlogic.search.programs.readback import AbstractModelError
 from qlogic.smt.enclosure import enclose, hides_something
+from qlogic.smt.expressions import subexpressions, unknowns
 from qlogic.smt.models import Model
+from qlogic.smt.rewriting import replace
 from qlogic.unfold.equations import UnsolvedLoopError
-from qlogic.unfold.graph import Reach
+from qlogic.unfold.graph import MOST_VERTICES, Reach, TooManyVerticesError
 from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import Closure, Opaque, split
+
+_WORK_OF_AN_ATTEMPT = 30
+_NEARLY = 0.95
 
 
 class _HurriedError(UndecidedError):
@@ -39,8 +46,10 @@ class Unfolder:
     def __init__(self, inquiry: Inquiry, instance: Instance, congruent: bool = False) -> None:
         self._inquiry = inquiry
         self._instance = instance
-        self._congruent = congruent
+        self.congruent = congruent
         self.met_unknowns = False
+        # A measure of all that was built and asked so far.
+        self.work = 0
         self.observed: dict[Position, None] = {}
         # What the whole graph gave at the first attempt, unless a second with more patience may do better.
         self._whole: Finding | UndecidedError | AbstractModelError | None = None
@@ -54,13 +63,18 @@ class Unfolder:
             self._whole = error
             raise
         except UndecidedError as error:
-            hurried = isinstance(error, _HurriedError) or f"more than {reach.vertices:,} " in str(error)
+            glanced = isinstance(error, TooManyVerticesError) and reach.vertices < MOST_VERTICES
+            hurried = glanced or isinstance(error, _HurriedError)
             self._whole = None if hurried else error
             return None
         return finding.verdict if finding.verdict.status in ("proved", "refuted") else None
 
     def verdict(self) -> Verdict:
         return deepen(self._inquiry, self._resumed)
+
+    def glance(self) -> Verdict:
+        """For one of many instances: an endless graph is cut early."""
+        return deepen_briefly(self._inquiry, self._attempt)
 
     def _resumed(self, reach: Reach, seconds: float | None) -> Finding:
         if reach != Reach() or self._whole is None:
@@ -74,9 +88,11 @@ class Unfolder:
         unfolded = Unfolded(inquiry, reach, self._instance)
         unfolding = unfolded.unfolding
         try:
-            pending = unfolded.obligations(self._congruent)
+            pending = unfolded.obligations(self.congruent)
         finally:
             self._note_observed(unfolding, unfolded.unknowns)
+            self.work += _WORK_OF_AN_ATTEMPT
+        self.work += len(subexpressions([obligation.failure for obligation in pending]))
         unsettled: list[Obligation] = []
         undecided: UndecidedError | None = None
         for obligation in pending:
@@ -87,6 +103,8 @@ class Unfolder:
                     unsettled.append(obligation)
                     goal = enclose(context, goal)[0]
                     model = self._ask(unfolding, partial(inquiry.solver.find, goal), seconds)
+                    if not model and (verdict := self._by_cancelling(unfolded, obligation)):
+                        return Finding(verdict)
                 if model and unfolding.met_unknowns:
                     raise AbstractModelError
                 if model:
@@ -100,30 +118,52 @@ class Unfolder:
             if unfolding.unsolved:
                 raise UnsolvedLoopError(unfolding.unsolved)
             return inconclusive(inquiry, unfolding, unsettled or pending)
-        return Finding(unfolded.proof() or Verdict("bounded", reason="it holds of these programs for the unknowns"))
+        return Finding(unfolded.proof() or Verdict("bounded"))
+
+    def _by_cancelling(self, unfolded: Unfolded, obligation: Obligation) -> Verdict | None:
+        """A failure at both extremes of the cuts that the two sides share may be one whatever they hide."""
+        context, solver, scale = self._inquiry.context, self._inquiry.solver, self._inquiry.theory.space.scale
+        if scale is not Scale.PROB or len(obligation.degrees) != 2 or unfolded.unfolding.met_unknowns:
+            return None
+        left, right = ([each for each in unknowns([side]) if each.data.hidden] for side in obligation.degrees)
+        if not (shared := set(left) & set(right)):
+            return None
+        extremes = [
+            dict.fromkeys([each for each in left if each in shared], end) for end in (context.zero, context.one)
+        ]
+        goal = context.all_of(enclose(context, replace(context, unfolded.goal(obligation), at))[0] for at in extremes)
+        with suppress(UndecidedError):
+            if model := solver.find(goal, 0 if is_heavy([goal]) else None):
+                return _refuted(unfolded, obligation, solver.simplest(goal, model))
+        return None
 
     def _ask(
         self, unfolding: Unfolding, query: Callable[[float | None], Model | None], seconds: float | None
     ) -> Model | None:
-        if seconds and unfolding.reach.depth is None:
-            try:
-                return query(seconds)
-            except UndecidedError as error:
-                raise _HurriedError(str(error)) from None
-        if not unfolding.solved_loops or seconds == 0:
+        deadline, whole = self._inquiry.deadline, unfolding.reach.depth is None
+        if seconds == 0 or (seconds is None and not unfolding.solved_loops):
             return query(seconds)
+        # Time is kept for unrolling the loops, should their solution be too hard.
+        before = deadline.remaining()
+        allowed = before / 3 if seconds is None else seconds
         try:
-            # Time is kept for unrolling the loops, should their solution be too hard.
-            return query(self._inquiry.deadline.remaining() / 3 if seconds is None else seconds)
+            return query(allowed)
         except UndecidedError as error:
+            if whole and seconds:
+                raise _HurriedError(str(error)) from None
+            if before - deadline.remaining() >= allowed * _NEARLY:
+                where = "on the solution of the loops" if whole else f"at depth {unfolding.reach.depth}"
+                self._inquiry.timeouts.append(f"the solver ran out of time {where}")
+            if not unfolding.solved_loops:
+                raise
             raise UnsolvedLoopError(f"on the solution of the loops, {error}") from None
 
-    def _note_observed(self, unfolding: Unfolding, unknowns: Unknowns) -> None:
+    def _note_observed(self, unfolding: Unfolding, made: Unknowns) -> None:
         for node in unfolding.met_unknowns:
             self.met_unknowns = True
             outline = split(self._inquiry.context, node.given)[0]
             if node.frame is not None or any(isinstance(part, Opaque) or part is Closure for part in outline):
-                self.observed[unknowns.opaque[node.head]] = None
+                self.observed[made.opaque[node.head]] = None
 
 
 def _refuted(unfolded: Unfolded, obligation: Obligation, model: Model) -> Verdict:

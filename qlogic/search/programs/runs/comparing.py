@@ -39,6 +39,12 @@ Table: TypeAlias = tuple[Mapping[Leaf, Any], Any]
 _SINGLED_OUT, _SINGLED_OUT_AT_LAST = 1, 40
 _RANDOM_TABLES = 2
 _SMALL = 200
+_PLAIN_DEGREES: dict[Scale, tuple[Any, ...]] = {
+    Scale.BOOL: (False,),
+    Scale.PROB: (0, 1, Fraction(1, 2), Fraction(1, 4), Fraction(3, 4)),
+    Scale.REWARD: (0, 1, 2),
+    Scale.COST: (Scale.COST.bottom, 0, 1, 2),
+}
 
 
 class Difference(NamedTuple):
@@ -177,7 +183,7 @@ class Comparer:
             return table
         entries = {each: degree for each in leaves if (degree := listed.get(each, default)) != scale.bottom}
         for leaf in list(entries) if self._plainest and len(entries) <= _SINGLED_OUT_AT_LAST else ():
-            for degree in dict.fromkeys((scale.bottom, 1 if scale is Scale.REWARD else scale.top)):
+            for degree in _PLAIN_DEGREES[scale]:
                 if fails(({**entries, leaf: degree}, scale.bottom)):
                     entries[leaf] = degree
                     break

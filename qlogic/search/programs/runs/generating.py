@@ -35,6 +35,7 @@ from qlogic.core.types import (
     ValueType,
     unrolled,
 )
+from qlogic.prove.programs.unknowns import recursive_types
 from qlogic.search.programs.runs.inputs import Input, Inputs, Trial
 from qlogic.search.programs.templates import Variables, variable_name
 
@@ -45,7 +46,7 @@ _LONGEST_DATA = 300
 
 
 class Generator:
-    """One trial, with naturals of about `magnitude` at most and programs of at most `size` operators, calls and tests."""
+    """One trial, with naturals up to about `magnitude` and programs of up to `size` operators, calls and tests."""
 
     def __init__(self, inputs: Inputs, random: Random, magnitude: int, size: int) -> None:
         self._inputs, self._random, self._magnitude, self._size = inputs, random, magnitude, size
@@ -155,13 +156,15 @@ class Generator:
             case RecursiveType():
                 return self._data(unrolled(type_), scope, length)
             case SumType(cases):
-                finite = [case for case in cases if height(case[1]) < inf]
-                lowest = min(height(payload) for _, payload in finite)
-                wanted = [case for case in finite if (_recurs(case[1]) if length else height(case[1]) == lowest)]
+                finite = [case for case in cases if _height(case[1]) < inf]
+                lowest = min(_height(payload) for _, payload in finite)
+                wanted = [
+                    case for case in finite if (recursive_types(case[1]) if length else _height(case[1]) == lowest)
+                ]
                 tag, payload = self._random.choice(wanted or finite)
                 return t.Inject(tag, self._data(payload, scope, max(length - 1, 0)))
             case PairType(first, second):
-                both = _recurs(first) and _recurs(second)
+                both = recursive_types(first) and recursive_types(second)
                 own, rest = self._shares(length, 2) if both else (length, length)
                 return t.Pair(self._data(first, scope, own), self._data(second, scope, rest))
         return self._value(type_, scope, 0)
@@ -235,22 +238,13 @@ def _closed(permission: Permission, binders: Mapping[str, Any]) -> Permission:
     return permission._replace(indices=indices)
 
 
-def _recurs(type_: ValueType) -> bool:
-    match type_:
-        case PairType(first, second):
-            return _recurs(first) or _recurs(second)
-        case SumType(cases):
-            return any(_recurs(payload) for _, payload in cases)
-    return isinstance(type_, RecursiveType)
-
-
-def height(type_: ValueType, inside: tuple[RecursiveType, ...] = ()) -> float:
+def _height(type_: ValueType, inside: tuple[RecursiveType, ...] = ()) -> float:
     """How deeply recursive types nest in the lowest value of a type."""
     match type_:
         case RecursiveType():
-            return inf if type_ in inside else 1 + height(type_.body, (*inside, type_))
+            return inf if type_ in inside else 1 + _height(type_.body, (*inside, type_))
         case PairType(first, second):
-            return max(height(first, inside), height(second, inside))
+            return max(_height(first, inside), _height(second, inside))
         case SumType(cases):
-            return min((height(payload, inside) for _, payload in cases), default=inf)
+            return min((_height(payload, inside) for _, payload in cases), default=inf)
     return 0

@@ -10,7 +10,7 @@ from random import Random
 from qlogic.core.diagnostics import InputError
 from qlogic.core.nodes import descendants
 from qlogic.core.terms import Inject, Numeral
-from qlogic.core.types import NAT, Label
+from qlogic.core.types import NAT
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.reference.replay import Effort
@@ -54,7 +54,7 @@ class Runs:
 
     def at_length(self) -> Verdict | None:
         if not self._inputs.all:
-            return None
+            return self._closed(40 * _FEW_NODES)
         return (
             self._spend(_LONG // 4, self._random_trials(16))
             or self._spend(_LONG, self._landmarks(reach=_MOST_NODES // _NODES_A_UNIT))
@@ -62,11 +62,17 @@ class Runs:
             or self._spend(_LONG // 2, self._random_trials(_LARGE_NATURAL, deeper=8))
         )
 
-    def covered(self) -> str | None:
-        """The inputs at which the claim was seen to hold, in the user's terms."""
+    def limits(self, searched: str | None) -> str | None:
+        """The limits of a bounded verdict: those of the symbolic search, and where the runs saw the claim hold."""
         if not self._passed or not self._inputs.all:
-            return None
-        shown = {key: f"state[{key.name}]" if isinstance(key, Label) else key for key in self._naturals}
+            return searched
+        covered = self._covered()
+        # What was searched in full comes before what was sampled.
+        first, _, rest = (searched or "").partition("; ")
+        parts = [first, covered, rest] if first.startswith("for ") else [covered, searched]
+        return "; ".join(filter(None, parts))
+
+    def _covered(self) -> str:
         largest = {key: max(trial[key].value for trial in self._passed) for key in self._naturals}
         if len(self._inputs.all) == 1 and isinstance(name := self._inputs.all[0].key, str) and name in largest:
             seen = {trial[name].value for trial in self._passed}
@@ -75,9 +81,9 @@ class Runs:
                 return f"for {name} up to {largest[name]:,}"
             if gap > min(seen):
                 return f"for {name} up to {gap - 1:,}, and at some values up to {largest[name]:,}"
-        limits = [f"{name} up to {largest[key]:,}" for key, name in shown.items() if isinstance(key, str)]
-        runs = f"in {len(self._passed):,} run{'s' * (len(self._passed) > 1)} on chosen inputs"
-        return f"{runs}, with {', '.join(limits)}" if limits else runs
+        limits = [f"{key} up to {most:,}" for key, most in largest.items() if isinstance(key, str)]
+        runs = f"in {len(self._passed):,} run{'s' * (len(self._passed) > 1)}"
+        return f"for {' and '.join(limits)}, sampled {runs}" if limits else f"sampled {runs}"
 
     def _closed(self, nodes: int) -> Verdict | None:
         """With nothing to choose there is one run, and a depth that the user set is the limit."""
