@@ -62,6 +62,11 @@ class Modality:
     def auxiliary(self) -> bool:
         return self.leaves != self.result
 
+    @property
+    def keeps_leaves(self) -> bool:
+        """Whether `Q(φ)` at `return V` is `φ` at V, by the default rule for a leaf."""
+        return self.leaf is not None and isinstance(self.leaf.body, LeafValue)
+
     def bodies(self) -> list[Quantity]:
         if self.definition is not None:
             return [self.definition]
@@ -100,5 +105,5 @@ class Theory:
 
     @property
     def keeps_leaves(self) -> bool:
-        """Whether `Q(φ)` at `return V` is `φ` at V for each modality, so that the two are related alike."""
-        return all(each.leaf is not None and isinstance(each.leaf.body, LeafValue) for each in self.modalities)
+        """If so, values are related just as the computations that return them are."""
+        return all(modality.keeps_leaves for modality in self.modalities)
