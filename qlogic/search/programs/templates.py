@@ -107,7 +107,7 @@ class Templates:
     def _operations(self, type_: ProducerType, scope: Variables, size: int) -> Iterator[Node]:
         for operator, allowed in self._restriction.permissions:
             holes = tuple(map(self._hole, operator.indices)) if allowed is None else ()
-            indices = tuple(Parameter(name) for name, _ in holes) or tuple(map(_of_binders, allowed or ()))
+            indices = (*[Parameter(name) for name, _ in holes], *map(_of_binders, allowed or ()))
             data = (self._hole(Basic.NAT),) if operator.takes_value else ()
             families = [partial(self._binding, NAT, type_, scope)]
             if operator.arity is not None:

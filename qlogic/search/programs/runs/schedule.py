@@ -50,13 +50,15 @@ class Runs:
     def briefly(self) -> Verdict | None:
         if not self._inputs.all:
             return self._closed(8 * _FEW_NODES)
-        return self._spend(_BRIEF, self._landmarks(reach=64)) or self._spend(_BRIEF, self._random_trials(16))
+        landmarks = self._landmarks(reach=64) if len(self._inputs.all) == 1 else iter(())
+        return self._spend(_BRIEF, landmarks) or self._spend(_BRIEF, self._random_trials(16))
 
     def at_length(self) -> Verdict | None:
         if not self._inputs.all:
             return self._closed(40 * _FEW_NODES)
         return (
             self._spend(_LONG // 4, self._random_trials(16))
+            or self._spend(_LONG // 2, self._far_down())
             or self._spend(_LONG, self._landmarks(reach=_MOST_NODES // _NODES_A_UNIT))
             or self._spend(_LONG // 4, self._in_order())
             or self._spend(_LONG // 2, self._random_trials(_LARGE_NATURAL, deeper=8))
@@ -138,20 +140,23 @@ class Runs:
         """Each natural in turn at small values, powers of two and the numerals of the claim, with small others."""
         near = {int(each) + more for each in self._inputs.numbers for more in (-1, 0, 1, 2)}
         powers = {2**power for power in range(_LARGE_NATURAL.bit_length())}
-        small = range(_SMALL_NATURALS) if len(self._inputs.all) == 1 else ()
-        values = sorted(each for each in {*small, *near, *powers} if each >= (0 if small else _SMALL_NATURALS))
-        if reach < _LARGE_NATURAL and not small:
-            return
-        for value in values:
-            for key in self._naturals:
-                others = Generator(self._inputs, self._random, 1, 1).trial()
-                trial = {**(others or {}), key: Numeral(value)}
-                if len(trial) == len(self._inputs.all) and self._inputs.admits(trial):
-                    # A number past the reach may still be met by a run that does not count up to it.
-                    yield trial, self._nodes(trial) if value <= reach else _FEW_NODES
-            if small and value < 2 and reach > _LARGE_NATURAL and self._inputs.admits(trial):
-                # What fails only in the limit fails at small inputs too, but far down.
-                yield trial, 16 * _FEW_NODES
+        values = sorted({*range(_SMALL_NATURALS), *near, *powers} - {-1})
+        # A number past the reach may still be met by a run that does not count up to it.
+        for value in sorted(values, key=lambda each: 0 if each > reach > _LARGE_NATURAL else each):
+            for trial in self._each_natural_at(value):
+                yield trial, self._nodes(trial) if value <= reach else _FEW_NODES
+
+    def _far_down(self) -> Iterator[tuple[Trial, int]]:
+        """What fails only in the limit fails at small inputs too, but deep in the tree."""
+        for nodes in (8 * _FEW_NODES, 32 * _FEW_NODES):
+            for value in range(_SMALL_NATURALS):
+                yield from ((trial, nodes) for trial in self._each_natural_at(value))
+
+    def _each_natural_at(self, value: int) -> Iterator[Trial]:
+        for key in self._naturals:
+            others = Generator(self._inputs, self._random, 1, 1).trial() if len(self._inputs.all) > 1 else {}
+            if others is not None and self._inputs.admits(trial := {**others, key: Numeral(value)}):
+                yield trial
 
     def _in_order(self) -> Iterator[tuple[Trial, int]]:
         """Every value of the only input, if that is a natural."""

@@ -8,6 +8,7 @@ from typing import Any
 
 from qlogic.core import terms as t
 from qlogic.core.nodes import Node, Scope, descendants
+from qlogic.core.numbers import Infinity
 from qlogic.core.quantities import Constant
 from qlogic.core.substitution import substitute
 from qlogic.core.types import NAT, Label, Sort
@@ -109,7 +110,7 @@ class Shrinker:
             case Constant(Label() as label):
                 members = self._inputs.labels.get(label.sort, [label])
                 yield from map(Constant, members[: members.index(label)] if label in members else ())
-            case Constant(value) if not isinstance(value, bool):
+            case Constant(value) if not isinstance(value, bool | Label | Infinity):
                 plain = [each for each in _PLAIN_NUMBERS if each <= max(value, 1)]
                 plain = plain[: plain.index(value)] if value in plain else plain
                 yield from (Constant(each) for each in plain if isinstance(value, Fraction) or each != Fraction(1, 2))

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from qlogic.core import terms as t
-from qlogic.core.claims import Comparison, Degree, Law
+from qlogic.core.claims import Comparison, Degree, Law, Relation
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.formulas import Const
 from qlogic.core.quantities import Constant
@@ -23,6 +23,7 @@ from qlogic.reference.modalities import Search
 from qlogic.reference.quantities import evaluate
 from qlogic.reference.replay import numerically
 from qlogic.reference.satisfaction import Program
+from qlogic.reference.stores import canonical
 from qlogic.reference.values import as_datum, close, read_back
 from qlogic.search.programs.gaps import is_heavy
 from qlogic.search.programs.runs.comparing import Comparer, Difference
@@ -108,19 +109,26 @@ class Runner:
         judge, search = self._judge(Const(Constant(theory.space.scale.top)), trial, nodes)
         comparator, symbolically = (
             numerically(claim, theory.space.scale),
-            partial(self._symbolically, trial, nodes, plainest),
+            partial(self._symbolically, claim.relation, trial, nodes, plainest),
         )
         comparer = Comparer(judge, search, theory, comparator, trial, self._inputs.state(trial), symbolically, plainest)
         left, right = self._subjects(trial, claim.left, claim.right)
         found = comparer.difference(left, right, claim.type)
         self._cut |= comparer.cut
-        return found and Witness(self._inputs.bindings(trial), found.formula, found.state)
+        return found and Witness(self._inputs.bindings(trial), found.formula, canonical(found.state))
 
     def _symbolically(
-        self, trial: Trial, nodes: int, plainest: bool, left: Program, right: Program, type_: ProducerType
+        self,
+        relation: Relation,
+        trial: Trial,
+        nodes: int,
+        plainest: bool,
+        left: Program,
+        right: Program,
+        type_: ProducerType,
     ) -> Difference | None:
         outer, steps = self._inquiry, self.steps
-        claim = outer.claim._replace(left=_as_term(left), right=_as_term(right), type=type_)
+        claim = Comparison(relation, _as_term(left), _as_term(right), type_)
         labels = dict.fromkeys((*outer.law.labels, *[each for own in self._inputs.labels.values() for each in own]))
         law = replace(outer.law, binders=(), where=None, claim=claim, labels=tuple(labels), restrictions={}, lemmas=())
         closed = Inquiry(law, outer.options, outer.facts, outer.deadline, None, Lemmas((), _no_lemma))
