@@ -41,7 +41,7 @@ _AFTER = {
     "@": Name.Tag,
 }
 _BEFORE_A_TYPE = frozenset({":", "->", "*", "F", "U", "to", "=", "("})
-# After these an operand is due, so a word that could be a keyword is a name.
+# Where an operand is due instead, a word that could be a keyword is a name.
 _ENDS_AN_OPERAND = frozenset({"NAME", "NUMBER", ")", "]", "}", "true", "false", "top", "bottom", "infinity"})
 
 
@@ -71,9 +71,9 @@ def _between(text: str, start: int, end: int) -> Iterator[tuple[int, _TokenType,
 def colour_of(tokens: Sequence[Token], index: int) -> _TokenType:
     """What can be told of a token from its neighbours alone."""
     token = tokens[index]
-    if token.kind != "NAME":
-        return _FIXED.get(token.kind, Operator)
     before = tokens[index - 1].kind if index else ""
+    if token.kind != "NAME":
+        return Name.Tag if before == "@" and token.kind in ("true", "false") else _FIXED.get(token.kind, Operator)
     after = tokens[index + 1].kind if index + 1 < len(tokens) else ""
     if before in _AFTER:
         return _AFTER[before]

@@ -41,7 +41,8 @@ def test_a_picture_is_what_its_name_says(tree, tmp_path, name, start):
 
 
 @pytest.mark.parametrize(
-    ("flags", "hint"), [(["-o", "a.png"], "Graphviz"), (["-o", "a.jpg"], ".svg"), (["--format", "text", "-o", "a.pdf"], "--format")]
+    ("flags", "hint"),
+    [(["-o", "a.png"], "Graphviz"), (["-o", "a.jpg"], ".svg"), (["--format", "text", "-o", "a.pdf"], "--format")],
 )
 def test_a_picture_that_cannot_be_made_is_refused(tree, tmp_path, flags, hint):
     done = tree("left", *flags, PATH=str(tmp_path))

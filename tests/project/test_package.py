@@ -1,5 +1,6 @@
 """The package works once installed, away from the checkout."""
 
+import asyncio
 import os
 import shutil
 import subprocess
@@ -7,6 +8,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from editing import Buffer, server
+from lsprotocol.types import InitializeParams
+from pytest_lsp import client_capabilities
 
 ROOT = Path(__file__).parents[2]
 LAWS = """use standard
@@ -61,6 +65,30 @@ def test_installed_package_does_every_job(requirement, tmp_path, save):
     assert "ProbNondet" in python(site / "bin" / "qlogic", "list")
     assert "<svg" in python("-m", "qlogic", "tree", "laws.qlaw", "coin", "--format", "svg")
     assert "2 passed" in python("-m", "pytest", "-o", "qlogic=true")
+    assert '<span class="kd">law</span>' in python("-m", "pygments", "-f", "html", "laws.qlaw")
+    if requirement is from_wheel:
+        hints, declared = asyncio.run(edit(site, away / "laws.qlaw"))
+        assert hints == {"commutative": "✓ proved", "biased": "✓ refuted, as declared"}
+        assert declared == (site.resolve() / "qlogic" / "_encodings" / "probability.qlaw").as_uri()
+
+
+async def edit(site, path):
+    """The verdicts that the installed server gives, and where it finds `por`."""
+    client = server().client_factory()
+    await client.start_io(
+        sys.executable,
+        str(site / "bin" / "qlogic"),
+        "lsp",
+        cwd=path.parent,
+        env={**os.environ, "PYTHONPATH": str(site)},
+    )
+    await client.initialize_session(InitializeParams(client_capabilities("neovim@v0.11.0")))
+    try:
+        buffer = Buffer(client, path, LAWS)
+        return await buffer.verdicts(), (await buffer.definition("por(")).uri
+    finally:
+        await client.shutdown_session()
+        await client.stop()
 
 
 def test_encodings_holds_no_python():

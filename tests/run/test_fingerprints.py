@@ -52,7 +52,7 @@ def fingerprints(folder, laws, library):
     ("old", "new", "affected"),
     [
         ("law plain: return 1", "# a comment\n\nlaw plain:   # another\n  return 1", ""),
-        ("use standard", "use standard\ndef unused = return 7\n", ""),
+        ("def zero", "def unused = return 7\ndef zero", ""),
         ("return 1 == return 1", "return 1 == return 2", "plain"),
         ("return 1 == return 1", "return 1 <= return 1", "plain"),
         ("law plain:", "nonlaw plain:", "plain"),
