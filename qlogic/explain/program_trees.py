@@ -63,7 +63,8 @@ class Drawing:
             if not isinstance(spot.tree, Effect) or any(isinstance(part, Interval) for part in _labels(spot.tree)):
                 continue
             same = (above for above in spot.ancestors() if above.tree is spot.tree and above.node == spot.node)
-            spot.repeats = next(same, None)
+            # Two naturals past the machine's limit on size look alike.
+            spot.repeats = None if self._machine.overflowed else next(same, None)
             if spot.repeats is not None:
                 spot.repeats.anchor = spot.repeats.anchor or next(anchors)
             elif size < self._size and spot.depth != self._depth and not self._is_cut(spot):

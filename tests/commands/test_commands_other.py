@@ -81,7 +81,13 @@ def tree(save, cli):
 
 def test_tree_shows_a_loop_as_a_loop(tree):
     assert "↺ back to" in tree("retry").stdout
-    assert "n0 -> n0" in tree("retry", "--format", "dot").stdout
+    assert "-> n0 [style=dashed" in tree("retry", "--format", "dot").stdout
+
+
+def test_naturals_too_large_to_tell_apart_make_no_loop(save, cli):
+    save("a.qlaw", f"use standard\ndef rec grow(x: nat): F nat = por(diverge, grow({' * '.join('x' * 10)}))")
+    text = cli("tree", "a.qlaw", "grow(2)", "--depth", "9").stdout
+    assert text.count("por") == 9 and "back to" not in text
 
 
 def test_tree_of_an_expression_stops_at_the_depth(tree):
