@@ -5,15 +5,18 @@ from __future__ import annotations
 from qlogic.core.claims import Law
 from qlogic.core.options import Options
 from qlogic.core.verdicts import Verdict
+from qlogic.decide.second_opinion import counterexample_to
 from qlogic.decide.session import Session
 
-_MOST_SECONDS = 5.0
+_MOST_SECONDS = 2.0
 
 
 def challenge(law: Law, options: Options) -> Verdict | None:
-    """A refutation, if the searches find one with the proof rules off."""
+    """A refutation, if concrete runs find one, or a short search by the solver with the proof rules off."""
     if law.kind == "eval":
         return None
-    searching = options._replace(bounded=True, refute=True, timeout=min(options.timeout, _MOST_SECONDS))
+    if verdict := counterexample_to(law, options._replace(timeout=options.timeout / 2)):
+        return verdict
+    searching = options._replace(bounded=True, refute=True, timeout=min(options.timeout / 2, _MOST_SECONDS))
     verdict = Session().decide(law, searching)
     return verdict if verdict.status == "refuted" else None

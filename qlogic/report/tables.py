@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qlogic.explain.results import Result
-from qlogic.report.wording import note, surprise
+from qlogic.report.wording import note, surprise, unstated_depth
 
 _MODALITY_PROPERTIES = ("monotone", "sequential", "continuous")
 _THEORY_PROPERTIES = ("decomposable", "congruent")
@@ -61,8 +61,7 @@ def notes(results: Sequence[Result]) -> list[Note]:
     groups: dict[tuple[str, str, str], dict[str, list[str]]] = {}
     for result in results:
         if note(result) or result.verdict == "bounded":
-            deep = result.verdict == "bounded" and result.depth is not None
-            said = f"bounded at depth {result.depth}" if deep else result.verdict
+            said = f"bounded at depth {result.depth}" if unstated_depth(result) else result.verdict
             text = "; ".join(filter(None, [result.reason, surprise(result)]))
             theories = groups.setdefault((result.verdict, said, text), {}).setdefault(result.name, [])
             theories += [result.theory] if result.kind == "cell" and result.theory else []

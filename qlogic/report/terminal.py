@@ -83,7 +83,7 @@ def details(result: Result, glyphs: Glyphs, width: int, verbose: bool = True) ->
 
 def _step(step: ProofStep, width: int) -> list[Line]:
     margin = "  " * step.level
-    lines: list[Line] = [[(margin + row, "")] for row in _wrap(step.text, max(30, width - len(margin)), "  ")]
+    lines: list[Line] = [[(margin + row, "")] for row in wrap(step.text, max(30, width - len(margin)), "  ")]
     for heading, text in wording.step_parts(step):
         rows = enumerate(text.split("\n"))
         lines += [[(f"{margin}  {'' if position else heading:<12}", "dim"), (row, "blue")] for position, row in rows]
@@ -119,7 +119,7 @@ def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list
     for heading, entries in setting:
         if len(entries) > _MOST_ENTRIES:
             entries[_MOST_ENTRIES - 1 :] = [f"... and {len(entries) - _MOST_ENTRIES + 1} more; --json has them all"]
-        rows = [row for entry in entries for row in _wrap(shorten(entry, 3 * (width - 16)), width - 10, "  ")]
+        rows = [row for entry in entries for row in wrap(shorten(entry, 3 * (width - 16)), width - 10, "  ")]
         lines += [[(f"{'' if position else heading:<10}", "dim"), (row, "")] for position, row in enumerate(rows)]
     lines += side_by_side(example.drawings, glyphs, width)
     for position, text in enumerate(example.explanation.split("\n")):
@@ -131,10 +131,10 @@ def _counterexample(example: Counterexample, glyphs: Glyphs, width: int) -> list
 
 
 def paragraph(text: str, width: int, style: str = "") -> list[Line]:
-    return [[(row, style)] for row in _wrap(shorten(text, 1000), width, "")]
+    return [[(row, style)] for row in wrap(shorten(text, 1000), width, "")]
 
 
-def _wrap(text: str, width: int, indent: str) -> list[str]:
+def wrap(text: str, width: int, indent: str) -> list[str]:
     """A shortened numeral stays on one line."""
     bound = text.replace(" digits>", "_digits>")
     rows = textwrap.wrap(bound, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)

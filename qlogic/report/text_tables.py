@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qlogic.explain.results import Counterexample, Result
+from qlogic.report.numerals import with_short_numerals
 from qlogic.report.screen import Glyphs, Line, cells, padded
 from qlogic.report.tables import Table, audit_tables, matrix_tables, notes, theorem_sentences
-from qlogic.report.terminal import VERDICT_STYLES, details, indented, paragraph
+from qlogic.report.terminal import VERDICT_STYLES, details, indented, paragraph, wrap
 from qlogic.report.wording import note, shorten
 
 _GAP = 2
@@ -41,10 +42,9 @@ def matrix_lines(results: Sequence[Result], glyphs: Glyphs, width: int, verbose:
 def _note_lines(results: Sequence[Result], width: int) -> list[Line]:
     lines: list[Line] = []
     for subject, verdict, said, text in notes(results):
-        *above, last = paragraph(f"{subject}:", width - len(said) - 1, "bold")
-        lines += [*above, [*last, (f" {said}", VERDICT_STYLES[verdict])]]
-        lines += [*indented(paragraph(text, width - 4)), []]
-    return lines
+        whole = f"{subject}: {said}, {text}" if text else f"{subject}: {said}"
+        lines += [[(row, VERDICT_STYLES[verdict])] for row in wrap(with_short_numerals(whole), width, "    ")]
+    return [*lines, []] if lines else []
 
 
 def _has_story(result: Result, verbose: bool) -> bool:

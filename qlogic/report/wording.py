@@ -43,10 +43,16 @@ def count(number: int, noun: str) -> str:
     return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
 
 
+def unstated_depth(result: Result) -> bool:
+    """Whether a depth limits the verdict, and the reason does not give the limit in its own terms."""
+    limited = result.depth is not None and result.verdict in ("bounded", "unknown")
+    return limited and not re.search(rf"depth {result.depth}\b|up to \d+ operator", result.reason or "")
+
+
 def how(result: Result) -> str:
     """The method, and how far it looked where that limits the verdict."""
     parts = [result.method] if result.method else []
-    if result.depth is not None and result.verdict in ("bounded", "unknown"):
+    if unstated_depth(result):
         parts.append(f"depth {result.depth}")
     if result.as_under is not None:
         parts.append(f"as under {result.as_under}: the law uses no effect")
