@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
@@ -35,7 +36,7 @@ def _templates() -> Environment:
     )
     environment.globals.update(wording=wording, lay_out=lay_out, distribution_table=distribution_table)
     environment.filters.update(shorten=wording.shorten, problem=lambda problem: plain(problem_lines(problem, 100)))
-    environment.filters.update(coloured=_coloured)
+    environment.filters.update(coloured=_coloured, breakable=_breakable)
     return environment
 
 
@@ -56,6 +57,11 @@ def _coloured(source: str) -> Markup:
     pieces = [(STANDARD_TYPES.get(kind, ""), text) for _, kind, text in QlogicLexer().get_tokens_unprocessed(source)]
     span = Markup('<span class="{}">{}</span>')
     return Markup().join(text if name in _UNCOLOURED else span.format(name, text) for name, text in pieces)
+
+
+def _breakable(name: str) -> Markup:
+    """A name such as `ProbStore` may take two lines, so that all the theories fit across a screen."""
+    return Markup("<wbr>").join(re.split(r"(?<=[a-z_])(?=[A-Z])", name))
 
 
 def as_page(report: Report, command: str, paths: Sequence[str]) -> str:
