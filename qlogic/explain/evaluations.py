@@ -17,9 +17,9 @@ def value_of(low: Quantity, high: Quantity) -> Amount:
 
 
 def distribution_rows(shares: Sequence[Share]) -> tuple[DistributionRow, ...]:
-    """A full bar is certainty, or where degrees have no top, the largest of them. A range shows its lower end."""
+    """A full bar is the largest degree. A range shows its lower end."""
     sizes = [_size(share) for share in shares]
-    full = max([Fraction(1), *(size for size in sizes if size is not None)])
+    full = max(filter(None, sizes), default=Fraction(1))
     return tuple(
         DistributionRow(
             share.modality.name,

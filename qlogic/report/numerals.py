@@ -9,11 +9,12 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import Any
 
-from qlogic.core.decimals import decimals_apart
+from qlogic.core.decimals import decimals_apart, to_decimal
 from qlogic.explain.results import Amount, Result
 
 # The digits beside `..` are what is left of a numeral that was shortened before.
 _LONG = re.compile(r"(?<!\d)(?<!\d\.\.)\d{31,}(?!\d|\.\.\d|<\d+ digits>)")
+_FRACTION = r"\d+(/\d+)?"
 _KEPT = 4
 _DECIMAL_DIGITS = 8
 
@@ -41,7 +42,7 @@ class Numerals:
         example = result.counterexample
         value = None if result.value is None else show_amount(result.value) + roughly(result.value)
         rows = result.distribution and tuple(
-            row._replace(degree=show_amount(row.degree) + roughly(row.degree)) for row in result.distribution
+            row._replace(degree=_in_a_table(row.degree)) for row in result.distribution
         )
         if example is not None:
             contents: Any = {name: numeral_of(held) for name, held in example.state.items()}
@@ -106,9 +107,20 @@ def roughly(amount: Amount) -> str:
     ends = [amount] if isinstance(amount, str) else amount
     if not any(re.fullmatch(r"\d+/\d{8,}", end) for end in ends) or any(" " in end or "[" in end for end in ends):
         return ""
-    numbers = {end: _fraction(end) for end in ends if re.fullmatch(r"\d+(/\d+)?", end)}
+    numbers = {end: _fraction(end) for end in ends if re.fullmatch(_FRACTION, end)}
     decimals = decimals_apart(numbers.values(), _DECIMAL_DIGITS)
     return f" (about {' .. '.join(decimals[numbers[end]] if '/' in end and end in numbers else end for end in ends)})"
+
+
+def _in_a_table(amount: Amount) -> str:
+    """A narrow range with a long end is its shorter end, give or take its width."""
+    if isinstance(amount, list) and roughly(amount) and all(re.fullmatch(_FRACTION, end) for end in amount):
+        low, high = map(_fraction, amount)
+        if (high - low) * 1000 < high:
+            width = to_decimal((high - low).numerator, (high - low).denominator, 2, upwards=True)
+            short = min(amount, key=len)
+            return f"{short}{roughly(short)} +/- {width:.1e}"
+    return show_amount(amount) + roughly(amount)
 
 
 def _fraction(text: str) -> Fraction:

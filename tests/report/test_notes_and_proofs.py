@@ -12,7 +12,7 @@ from qlogic.core.terms import Numeral
 from qlogic.core.verdicts import Share
 from qlogic.elaborate.loading import Loader
 from qlogic.explain.evaluations import distribution_rows
-from qlogic.explain.results import Counterexample, ProofStep, Report, Result
+from qlogic.explain.results import Counterexample, DistributionRow, ProofStep, Report, Result
 from qlogic.report.document import result_entry
 from qlogic.report.html import as_page
 from qlogic.report.junit import as_junit
@@ -119,14 +119,19 @@ def test_a_distribution_is_a_table_with_bars():
     result = PROVED._replace(kind="eval", distribution=distribution_rows(shares))
     assert terminal(result, glyphs=ASCII).splitlines()[1:] == [
         "    result     E",
-        "    7          1/2        ############",
-        "    any other  1/4 .. 1/2 ######",
+        "    7          1/2        " + "#" * 24,
+        "    any other  1/4 .. 1/2 " + "#" * 12,
     ]
     assert result_entry(result)["distribution"] == [
         {"modality": "E", "result": "7", "degree": "1/2"},
         {"modality": "E", "result": None, "degree": ["1/4", "1/2"]},
     ]
-    assert re.findall(r'<span style="width: ([\d.]+)%', page(result)) == ["50.0", "25.0"]
+    assert re.findall(r'<span style="width: ([\d.]+)%', page(result)) == ["100.0", "50.0"]
+
+
+def test_a_narrow_range_in_a_distribution_is_short():
+    row = DistributionRow("E", "0", ["1/2", f"{2**63 + 1}/{2**64}"], 1.0)
+    assert "0       1/2 +/- 5.5e-20 █" in terminal(PROVED._replace(kind="eval", distribution=(row,)))
 
 
 def test_the_page_colours_the_source_and_keeps_its_text():
