@@ -88,7 +88,7 @@ class Context(Arithmetic):
 
     def system(self, shape: Shape, coefficients: Sequence[Expr]) -> Expr:
         system = self.node("system", tuple(coefficients), "system", TRUTH_BOUNDS, shape)
-        if system not in self._solved and all(coefficient.is_constant for coefficient in coefficients):
+        if system not in self._solved and all(each.is_constant for each in set(coefficients)):
             self._solved[system] = exact_solution(shape, [each.data for each in coefficients], self.deadline)
         return system
 

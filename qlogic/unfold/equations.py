@@ -130,8 +130,12 @@ class Equations:
     @cached_property
     def _entries(self) -> set[int]:
         """The roots, and the vertices that are children of a vertex in another component."""
-        home = {number: position for position, component in enumerate(self._components) for number in component}
-        found = {child for each in self._graph.vertices for child in each.children if home[child] != home[each.number]}
+        vertices = self._graph.vertices
+        home = [0] * len(vertices)
+        for position, component in enumerate(self._components):
+            for number in component:
+                home[number] = position
+        found = {child for each, own in zip(vertices, home, strict=True) for child in each.children if home[child] != own}
         return found.union(root.number for root in self._roots)
 
     def _solve(self, modality: Modality) -> list[Expr]:
@@ -167,7 +171,7 @@ class Equations:
             if vertex.local is not None
         ]
         self._unfolding.solved_loops = True
-        entries = [number for number in component if number in self._entries]
+        entries = sorted(self._entries.intersection(component))
         if solution := loops.solve(members, [positions[number] for number in entries]):
             return dict(zip(entries, solution, strict=True))
         self._unfolding.unsolved = f"the rules of `{modality.name}` on a loop are not sums, `min` and `max`"

@@ -17,8 +17,6 @@ from qlogic.unfold.values import Holding
 MOST_VERTICES = 2_000_000
 _SEEMS_ENDLESS = "the programs seem to have infinitely many configurations"
 _FIRST_REVIEW, _LONGEST_STRETCH = 400, 50_000
-# The share of the time that is kept for solving, or for the other methods.
-_RESERVE = 1 / 2
 # Known naturals grow for a while in most finite models, and cost little to explore.
 _PATIENCE_WITH_NUMBERS = 30_000
 # A review measures about this many vertices.
@@ -124,12 +122,14 @@ class Graph:
 
     def _reviews(self) -> Iterator[int]:
         """The sizes at which to ask whether the end is in sight. Asking is resuming this generator."""
-        growth, reserve = Growth(), self._deadline.remaining() * _RESERVE
+        # Time is kept for the other methods, or after them for solving.
+        growth, reserve = Growth(), self._deadline.remaining() / (4 if self._reach.patience else 2)
         measured, size = 0, _FIRST_REVIEW // 2
         while True:
             yield size + min(size, _LONGEST_STRETCH)
             if self._deadline.remaining() < reserve:
-                raise EndlessError(f"half the time went on the first {len(self.vertices):,} configurations")
+                error = EndlessError if self._reach.patience else SeemsEndlessError
+                raise error(f"the time ran short after the first {len(self.vertices):,} configurations")
             frontier = [each for level in self._levels[-2:] for each in level if _waits(each)]
             ends = dict.fromkeys(frontier[:: -1 - len(frontier) // _PATHS] + frontier[:1])
             paths = [path for path in map(_path_to, ends) if self._wanders(path)]

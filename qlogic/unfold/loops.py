@@ -5,7 +5,7 @@ This is the value of the modality only if its rules are monotone and preserve su
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from qlogic.core.numbers import Rational
@@ -16,10 +16,12 @@ from qlogic.smt.expressions import Expr
 from qlogic.smt.rewriting import Template, flatten
 from qlogic.smt.systems import Row, Shape, filled
 from qlogic.unfold.elimination import eliminate
+from qlogic.unfold.merging import merged
 from qlogic.unfold.solvable_rules import Line, lines_of
 
 _SPLIT_CONDITIONS = 5
 _SUPERPOSED_EXITS = 40
+_MERGED_FROM = 100
 # A member of a loop: its scale, its rule, and for each hole the position of a member or else a known value.
 Member = tuple[Scale, Template, Sequence[int | Expr]]
 
@@ -30,7 +32,7 @@ class Loops:
     def __init__(self, context: Context, surely: Callable[[Expr], bool]) -> None:
         self._context = context
         self._surely = surely
-        self._lines: dict[tuple[Template, tuple[bool, ...]], list[Line] | None] = {}
+        self._lines: dict[Hashable, list[Line] | None] = {}
 
     def solve(self, members: Sequence[Member], wanted: Sequence[int]) -> list[Expr] | None:
         """The values of the members at the wanted positions, or None if some rule has no shape that can be solved."""
@@ -38,22 +40,29 @@ class Loops:
         scales = {scale for scale, _, _ in members}
         if len({scale.reversed for scale in scales}) > 1:
             return None
-        own: list[tuple[Row, Sequence[Expr]]] = []
-        extra: list[tuple[Row, Sequence[Expr]]] = []
+        own: list[Row] = []
+        extra: list[Row] = []
+        coefficients: list[Expr] = []
+        extra_coefficients: list[Expr] = []
         for _, template, fillers in members:
-            key = (template, tuple([type(filler) is int for filler in fillers]))
+            key = (template, *map(type, fillers))
             if key not in self._lines:
-                self._lines[key] = lines_of(context, *key, self._surely)
+                self._lines[key] = lines_of(context, template, [type(each) is int for each in fillers], self._surely)
             if (lines := self._lines[key]) is None:
                 return None
             base = len(members) + len(extra)
             for line in lines:
                 unknowns: Any = tuple([fillers[each] if each >= 0 else base + ~each for each in line.operands])
-                (own if line is lines[-1] else extra).append((Row(line.kind, unknowns), _filled(line, fillers)))
-        rows = own + extra
-        ceiling = max(scale.greatest + 0 for scale in scales)
-        shape = Shape(tuple([row for row, _ in rows]), members[0][0].reversed, ceiling, len(own))
-        values = self._solution(shape, [each for _, coefficients in rows for each in coefficients], wanted)
+                is_own = line is lines[-1]
+                (own if is_own else extra).append(Row(line.kind, unknowns))
+                if line.coefficients:
+                    (coefficients if is_own else extra_coefficients).extend(line.known or _filled(line, fillers))
+        rows, capped, asked = own + extra, len(own), wanted
+        if len(rows) >= _MERGED_FROM and (fewer := merged(rows, wanted)):
+            rows, numbers = fewer
+            capped, asked = sum(old < capped for old in numbers), [numbers[each] for each in wanted]
+        shape = Shape(tuple(rows), members[0][0].reversed, max(scale.greatest + 0 for scale in scales), capped)
+        values = self._solution(shape, coefficients + extra_coefficients, asked)
         return [
             context.less(context.zero, value) if members[position][0] is Scale.BOOL else value
             for position, value in zip(wanted, values, strict=True)
@@ -61,7 +70,7 @@ class Loops:
 
     def _solution(self, shape: Shape, coefficients: list[Expr], wanted: Sequence[int]) -> list[Expr]:
         context = self._context
-        varying = [each for each in coefficients if not each.is_constant]
+        varying = [each for each in coefficients if each.operation != "constant"]
         linear = all(row.kind == "sum" for row in shape.rows)
         tests = {each.operands[0] for each in varying if each.cases}
         if varying and all(each.cases == 2 for each in varying) and len(tests) <= _SPLIT_CONDITIONS:

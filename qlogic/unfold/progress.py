@@ -23,7 +23,7 @@ _HORIZON = 2_000_000
 # A comparison that recedes more often than this belongs to an inner loop, or to a walk.
 _RESTARTS = 4
 # Most models that end have things of this size, which take a while to turn up.
-_SMALL = 12
+_SMALL = {"number": 200, "structure": 12}
 
 
 class Trace:
@@ -90,7 +90,7 @@ class Growth:
         kinds = {
             place[2]
             for place, size in largest.items()
-            if size > _SMALL and size * 50 > self._largest.get(place, size) * 51
+            if size > _SMALL[place[2]] and size * 50 > self._largest.get(place, size) * 51
         }
         self._largest.update({place: max(size, self._largest.get(place, 0)) for place, size in largest.items()})
         return kinds

@@ -13,12 +13,14 @@ from qlogic.smt.rewriting import Template
 class Line(NamedTuple):
     """An equation. An operand is the position of a hole, or the complement (`~n`) of the number of another line.
 
-    A sum has a constant and then a weight for each operand. They may read the holes that are outside the loop.
+    A sum has a constant and then a weight for each operand. They may read the holes that are outside the loop. If none
+    does, they are also `known`.
     """
 
     kind: Literal["sum", "min", "max"]
     operands: tuple[int, ...]
     coefficients: tuple[Template, ...] = ()
+    known: tuple[Expr, ...] = ()
 
 
 class _Sum(NamedTuple):
@@ -74,7 +76,8 @@ class _Shaper:
         self._require(context.all_of(context.at_most(context.zero, each) for each in coefficients))
         self._require(context.all_of(map(context.is_finite, coefficients[1:])))
         templates = tuple([Template(context, each, self._holes) for each in coefficients])
-        self.lines.append(Line("sum", tuple(total.weights), templates))
+        known = () if any(each.steps or each.body in self._holes for each in templates) else tuple(coefficients)
+        self.lines.append(Line("sum", tuple(total.weights), templates, known))
         return ~(len(self.lines) - 1)
 
     def _require(self, condition: Expr) -> None:
