@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from qlogic.core.diagnostics import InternalError, UndecidedError
 from qlogic.core.equations import Affine, Equation, Extremum, System
-from qlogic.core.numbers import Number
+from qlogic.core.numbers import Number, divide
 from qlogic.core.options import Deadline
 
 T = TypeVar("T")
+_weight = itemgetter(1)
 
 
 class Row(NamedTuple):
@@ -42,22 +44,43 @@ def filled(shape: Shape, coefficients: Sequence[T]) -> Iterator[tuple[Row, Seque
         start = end
 
 
+class _Divided(Sequence[Number]):
+    """Few of the values of a large system are ever read."""
+
+    def __init__(self, values: Sequence[Number], divisor: int) -> None:
+        self._values, self._divisor = values, divisor
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __getitem__(self, position: Any) -> Any:
+        return divide(self._values[position], self._divisor)
+
+
 def exact_solution(shape: Shape, coefficients: Sequence[Any], deadline: Deadline) -> Sequence[Number]:
-    """The solution, taken from `solve/` only once the reference has checked its certificate."""
+    """The value of each unknown, taken from `solve/` only once the reference has checked its certificate.
+
+    Multiplying the constants by a positive factor multiplies each iterate by it, and so the solution.
+    """
     from qlogic.reference.certificates import check
-    from qlogic.solve.solutions import solve
+    from qlogic.solve.solutions import solve_in_units
 
     equations: list[Equation] = []
-    for row, own in filled(shape, coefficients):
-        if row.kind == "sum":
-            weights = zip(row.unknowns, own[1:], strict=True)
-            equations.append(Affine(own[0], tuple([item for item in weights if item[1] != 0])))
+    rest = iter(coefficients)
+    for kind, unknowns in shape.rows:
+        if kind == "sum":
+            # `zip` stops at the end of the unknowns, having taken just their weights.
+            equations.append(Affine(next(rest), tuple(filter(_weight, zip(unknowns, rest, strict=False)))))
         else:
-            equations.append(Extremum(row.kind == "max", row.unknowns))
-    system = System(equations, shape.from_infinity)
-    certificate = solve(system, deadline)
-    if certificate is None:
+            equations.append(Extremum(kind == "max", unknowns))
+    found = solve_in_units(System(equations, shape.from_infinity), deadline)
+    if found is None:
         raise UndecidedError("the equations of a loop could not be solved")
-    if not check(system, certificate):
+    factor, certificate = found
+    scaled = [
+        Affine(each.constant * factor, each.weights) if isinstance(each, Affine) and each.constant else each
+        for each in equations
+    ]
+    if factor <= 0 or not check(System(scaled, shape.from_infinity), certificate):
         raise InternalError("the solution of a loop's equations failed its check")
-    return certificate.values
+    return _Divided(certificate.values, factor)

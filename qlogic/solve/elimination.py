@@ -21,6 +21,10 @@ class DivergentError(Exception):
     """The powers of A do not tend to 0."""
 
 
+class TooLongError(Exception):
+    """The fractions outgrew the length that was allowed."""
+
+
 def pivots(rows: Rows, deadline: Deadline) -> Iterator[tuple[int, set[int]]]:
     """Each unknown with the other rows that use it, the one that fills in least first.
 
@@ -38,7 +42,8 @@ def pivots(rows: Rows, deadline: Deadline) -> Iterator[tuple[int, set[int]]]:
         if len(row) * len(above) > cost:
             heapq.heappush(queue, (len(row) * len(above), pivot))
             continue
-        deadline.check()
+        if cost > 4 or not len(queue) % 32:
+            deadline.check()
         for used in row:
             users[used].discard(pivot)
         yield pivot, above
@@ -57,16 +62,20 @@ def eliminate(
     deadline: Deadline,
     stop: Callable[[int], Any] | None,
     dense: Callable[[Rows, Vector, Deadline], Vector | None] | None,
+    longest: int | None = None,
 ) -> Vector:
     """Solve, using up the arguments, in which nothing is negative.
 
     An unknown that feeds itself with a weight of 1 or more is given the value `stop(unknown)` in place of its
-    equation. `dense` is offered what is left when elimination gets dear, and may decline.
+    equation. `dense` is offered what is left when elimination gets dear, and may decline. With `longest`, that or
+    a denominator of more bits raises `TooLongError`.
     """
     order: list[int] = []
     for pivot, above in pivots(rows, deadline):
         row = rows[pivot]
         if dense is not None and len(row) * len(above) > DENSE_STEP and len(rows) - len(order) > DENSE_ROWS:
+            if longest is not None:
+                raise TooLongError
             done = set(order)
             solution = dense({key: rest for key, rest in rows.items() if key not in done}, constants, deadline)
             if solution is not None:
@@ -77,6 +86,8 @@ def eliminate(
         loop = row.pop(pivot, None)
         if loop is not None and loop < 1:
             scale = 1 / (1 - loop)
+            if longest is not None and scale.denominator.bit_length() > longest:
+                raise TooLongError
             constants[pivot] *= scale
             for used in row:
                 row[used] *= scale
@@ -87,10 +98,12 @@ def eliminate(
             row.clear()
         constant = constants[pivot]
         for user in above:
-            factor = rows[user].pop(pivot)
+            target = rows[user]
+            factor = target.pop(pivot)
             if constant:
                 constants[user] += factor * constant
-            add_multiple(rows[user], factor, row)
+            for used, weight in row.items():
+                target[used] = target[used] + factor * weight if used in target else factor * weight
     for pivot in reversed(order):
         total = constants[pivot]
         for used, weight in rows[pivot].items():

@@ -11,8 +11,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from qlogic.core.options import Deadline
-from qlogic.solve.elimination import DivergentError, Rows, eliminate
+from qlogic.solve.elimination import DivergentError, Rows, TooLongError, eliminate
 from qlogic.solve.infinite_rates import Unbounded
+
+_SHORT_BITS = 128
 
 
 class Game:
@@ -49,12 +51,33 @@ class Game:
         values, switched = self.values, []
         for unknown, (largest, operands) in self.extrema.items():
             if largest == player_largest:
-                best = (max if largest else min)(operands, key=values.__getitem__)
-                low, high = (values[unknown], values[best]) if largest else (values[best], values[unknown])
-                if low is not high and (low if margin is None else low * margin) < high:
+                bar, best = values[unknown], None
+                if margin is not None:
+                    bar = bar * margin if largest else bar / margin
+                for operand in operands:
+                    if values[operand] > bar if largest else values[operand] < bar:
+                        bar, best = values[operand], operand
+                if best is not None:
                     self.choices[unknown] = best
                     switched.append(unknown)
         return switched
+
+    def can_improve(self) -> bool:
+        values = self.values
+        for unknown, (largest, operands) in self.extrema.items():
+            own = values[unknown]
+            for operand in operands:
+                if values[operand] > own if largest else values[operand] < own:
+                    return True
+        return False
+
+    def evaluate_if_short(self) -> bool:
+        """Evaluates, unless the choices stall or the fractions grow long."""
+        try:
+            self.evaluate(may_cap=False, longest=_SHORT_BITS)
+        except (DivergentError, TooLongError):
+            return False
+        return True
 
     def total(self, unknown: int) -> Any:
         total, weights = self.sums[unknown]
@@ -62,7 +85,7 @@ class Game:
             total = total + weight * self.values[operand]
         return total
 
-    def evaluate(self, may_cap: bool) -> None:
+    def evaluate(self, may_cap: bool, longest: int | None = None) -> None:
         """Set the values to those of the present choices."""
         sources = self._sources()
         sums, values = self.sums, self.values
@@ -79,7 +102,7 @@ class Game:
                 else:
                     row[source] = row[source] + weight if source in row else weight
             constants[unknown] = constant
-        values.update(eliminate(rows, constants, self._deadline, self._cap if may_cap else None, self._dense))
+        values.update(eliminate(rows, constants, self._deadline, self._cap if may_cap else None, self._dense, longest))
         for unknown, source in sources.items():
             values[unknown] = values[source]
         for unknown in sums.keys() - rows.keys():
@@ -88,8 +111,11 @@ class Game:
     def _sources(self) -> dict[int, int]:
         """For each extremum, the sum or the outside value that its picks lead to."""
         sources: dict[int, int] = {}
-        for start in self.extrema:
-            path, unknown = [], start
+        for start, unknown in self.choices.items():
+            if unknown not in self.extrema:
+                sources[start] = unknown
+                continue
+            path = [start]
             while unknown in self.extrema and unknown not in sources:
                 path.append(unknown)
                 unknown = self.choices[unknown]

@@ -5,7 +5,6 @@ The numbers are GMP's, which do not underflow: a tiny probability can still deci
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any, Final
 
 from gmpy2 import context, mpfr
@@ -22,8 +21,8 @@ MAX_ROUNDS: Final = 200
 MAX_UPDATES: Final = 2
 
 
-def guess(exact: Game, leader_largest: bool, deadline: Deadline) -> dict[int, int] | None:
-    """Choices for the game's extrema. They need not be safe."""
+def guess(exact: Game, leader_largest: bool, deadline: Deadline, evaluated: bool) -> dict[int, int] | None:
+    """Choices for the game's extrema. They need not be safe. If it is `evaluated`, its values are those of its choices."""
     users: dict[int, list[int]] = {}
     for unknown, (_, weights) in exact.sums.items():
         for operand, _ in weights:
@@ -41,12 +40,13 @@ def guess(exact: Game, leader_largest: bool, deadline: Deadline) -> dict[int, in
             unknown: (mpfr(constant), [(operand, rounded[id(weight)]) for operand, weight in weights])
             for unknown, (constant, weights) in exact.sums.items()
         }
-        values = {operand: mpfr(exact.values[operand]) for operand in outside}
+        values = {operand: mpfr(exact.values[operand]) for operand in (users if evaluated else outside)}
         game = Game(sums, exact.extrema, values, dict(exact.choices), deadline, None)
         margin = 1 + mpfr(2) ** -TRUSTED_BITS
         try:
             for round_ in range(MAX_ROUNDS):
-                game.evaluate(may_cap=False)
+                if round_ or not evaluated:
+                    game.evaluate(may_cap=False)
                 player = not leader_largest
                 if not (switched := game.improve(player, margin)):
                     player = leader_largest
@@ -63,23 +63,29 @@ def _spread(
     game: Game, switched: list[int], users: dict[int, list[int]], largest: bool, leading: bool, margin: Any
 ) -> None:
     """Pass a player's gains on to those that use them. Otherwise a gain would travel only one choice a round."""
-    values, updates = game.values, Counter[int]()
-    pending = sorted(switched, key=lambda unknown: values[game.choices[unknown]], reverse=largest)
-    queued = set(pending)
+    values, sums, extrema, choices = game.values, game.sums, game.extrema, game.choices
+    pending = sorted(switched, key=lambda unknown: values[choices[unknown]], reverse=largest)
+    # An unknown is closed while it is pending, and once it has had all its updates.
+    closed, updates = set(pending), dict.fromkeys(values, 0)
     for unknown in pending:
-        queued.remove(unknown)
-        if unknown in game.sums:
+        closed.remove(unknown)
+        if unknown in sums:
             value, best = game.total(unknown), None
         else:
-            takes_largest, operands = game.extrema[unknown]
-            free = leading or takes_largest == largest
-            best = (max if takes_largest else min)(operands, key=values.__getitem__) if free else game.choices[unknown]
+            takes_largest, operands = extrema[unknown]
+            best = choices[unknown]
             value = values[best]
+            for operand in operands if leading or takes_largest == largest else ():
+                if values[operand] > value if takes_largest else values[operand] < value:
+                    value, best = values[operand], operand
         if values[unknown] * margin < value if largest else value * margin < values[unknown]:
             values[unknown] = value
             if best is not None:
-                game.choices[unknown] = best
+                choices[unknown] = best
             updates[unknown] += 1
-            following = [user for user in users[unknown] if user not in queued and updates[user] < MAX_UPDATES]
-            pending += (fresh := dict.fromkeys(following))
-            queued.update(fresh)
+            if updates[unknown] == MAX_UPDATES:
+                closed.add(unknown)
+            for user in users[unknown]:
+                if user not in closed:
+                    closed.add(user)
+                    pending.append(user)

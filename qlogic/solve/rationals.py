@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from fractions import Fraction
+from math import gcd
 from typing import Any
 
 from qlogic.core.numbers import Rational
@@ -28,6 +29,24 @@ class Rationals:
         if ratio not in self._converted:
             self._converted[ratio] = self._make(*ratio)
         return self._converted[ratio]
+
+
+def common_denominator(numbers: Collection[Any]) -> Any:
+    """The least one, or else 1 if it is much longer than their own."""
+    denominators = {number.denominator for number in numbers}
+    common = max(denominators, default=1)
+    longest = 2 * common.bit_length() + 256
+    for each in denominators:
+        if common % each:
+            common *= int(each) // gcd(common, each)
+            if common.bit_length() > longest:
+                return 1
+    return common
+
+
+def times(number: Any, factor: Any) -> Rational:
+    quotient, rest = divmod(factor, number.denominator)
+    return plain(number * factor) if rest else int(number.numerator * quotient)
 
 
 def plain(number: Any) -> Rational:

@@ -18,15 +18,28 @@ from qlogic.reference.components import components
 from qlogic.solve.elimination import DivergentError
 from qlogic.solve.game import Game
 from qlogic.solve.infinite_rates import Unbounded
-from qlogic.solve.rationals import Rationals, plain
+from qlogic.solve.rationals import Rationals, common_denominator, plain, times
 
 # From this many unknowns in a component, it pays to load GMP and to guess a strategy first.
 LARGE: Final = 150
 
 
 def solve(system: System, deadline: Deadline) -> Certificate | None:
+    found = _certificate(system, deadline, whole=False)
+    return found and found[1]
+
+
+def solve_in_units(system: System, deadline: Deadline) -> tuple[int, Certificate] | None:
+    """A factor, and the certificate of the system with its constants multiplied by that.
+
+    The factor makes the values whole numbers if it can, as those are several times quicker to make and to check.
+    """
+    return _certificate(system, deadline, whole=True)
+
+
+def _certificate(system: System, deadline: Deadline, whole: bool) -> tuple[int, Certificate] | None:
     try:
-        return _Solver(system, deadline).certificate()
+        return _Solver(system, deadline).certificate(whole)
     except DivergentError:
         return None
 
@@ -37,31 +50,38 @@ class _Solver:
         self._deadline = deadline
         self._need = need_to_be_finite if system.from_infinity else need_to_be_positive
         # The unknowns that move at all, each after those that show it.
-        self._rank = {unknown: rank for rank, unknown in enumerate(closure([self._need(e) for e in system.equations]))}
-        self._operands = [
-            [operand for operand in _operands(equation) if operand in self._rank] if unknown in self._rank else []
-            for unknown, equation in enumerate(system.equations)
-        ]
-        self._components = [part for part in components(self._operands) if part[0] in self._rank]
+        moving = closure(list(map(self._need, system.equations)))
+        self._rank = rank = {unknown: position for position, unknown in enumerate(moving)}
+        self._operands = list(map(_operands, system.equations))
+        if len(rank) < len(self._operands):
+            self._operands = [
+                [operand for operand in operands if operand in rank] if unknown in rank else []
+                for unknown, operands in enumerate(self._operands)
+            ]
+        self._components = [part for part in components(self._operands) if part[0] in rank]
         self._numbers = Rationals(large=max(map(len, self._components), default=0) >= LARGE)
         self._values: dict[int, Any] = {}
         self._weights: dict[int, Any] = {}
 
-    def certificate(self) -> Certificate:
+    def certificate(self, whole: bool) -> tuple[int, Certificate]:
         for component in self._components:
             self._deadline.check()
             self._solve(component)
         size = len(self._equations)
         values: list[Any] = [INFINITY if self._from_infinity else 0] * size
         weights: list[Any] = [0] * size
+        finite = [value for value in self._values.values() if type(value) is not Unbounded]
+        factor = common_denominator(finite) if whole else 1
         for unknown, value in self._values.items():
-            if isinstance(value, Unbounded):
+            if type(value) is Unbounded:
                 values[unknown], weights[unknown] = INFINITY, plain(value.rate)
             else:
-                values[unknown] = plain(value)
+                values[unknown] = times(value, factor)
+        # The weights of a contraction are as good at any scale.
+        scale = common_denominator(self._weights.values())
         for unknown, weight in self._weights.items():
-            weights[unknown] = plain(weight)
-        return Certificate(values, weights)
+            weights[unknown] = times(weight, scale)
+        return int(factor), Certificate(values, weights)
 
     def _solve(self, component: list[int]) -> None:
         if len(component) == 1 and component[0] not in self._operands[component[0]]:
@@ -87,7 +107,16 @@ class _Solver:
         from qlogic.solve.guessing import guess
 
         game = self._game(component)
-        choices = guess(game, not self._from_infinity, self._deadline) if game.extrema else None
+        if not game.extrema:
+            return False
+        # While the numbers are short, an exact round costs what a rounded one does, and it may be the last.
+        evaluated = game.evaluate_if_short()
+        if evaluated and not game.can_improve():
+            self._finish(game)
+            return True
+        choices = guess(game, not self._from_infinity, self._deadline, evaluated)
+        for unknown in component if evaluated else ():
+            del self._values[unknown]
         if choices is None:
             return False
         game.choices = choices
@@ -104,12 +133,16 @@ class _Solver:
 
     def _play(self, game: Game, may_cap: bool) -> None:
         game.play(not self._from_infinity, may_cap=may_cap)
+        self._finish(game)
+
+    def _finish(self, game: Game) -> None:
         if self._from_infinity:
             self._weigh(game)
 
     def _game(self, component: list[int]) -> Game:
         """Each extremum starts with the operand that moved first. That is safe, as such picks lead to constants."""
         exact, rank = self._numbers.exact, self._rank
+        converted: dict[int, Any] = {}
         sums: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}
         extrema, choices = {}, {}
         for unknown in component:
@@ -120,7 +153,11 @@ class _Solver:
             elif isinstance(equation.constant, Infinity):
                 sums[unknown] = (Unbounded(exact(1)), [])
             else:
-                weights = [(operand, exact(weight)) for operand, weight in equation.weights if operand in rank]
+                weights = [
+                    (operand, converted.get(id(weight)) or converted.setdefault(id(weight), exact(weight)))
+                    for operand, weight in equation.weights
+                    if operand in rank
+                ]
                 sums[unknown] = (exact(equation.constant), weights)
         return Game(sums, extrema, self._values, choices, self._deadline, self._numbers.dense)
 

@@ -135,7 +135,9 @@ class Equations:
         for position, component in enumerate(self._components):
             for number in component:
                 home[number] = position
-        found = {child for each, own in zip(vertices, home, strict=True) for child in each.children if home[child] != own}
+        found = {
+            child for each, own in zip(vertices, home, strict=True) for child in each.children if home[child] != own
+        }
         return found.union(root.number for root in self._roots)
 
     def _solve(self, modality: Modality) -> list[Expr]:
