@@ -67,7 +67,9 @@ class Context(Arithmetic):
         """Whether a value of the right kind lies in the domain."""
         if kind_of(domain) != "number":
             return self.true
-        wanted = bounds_of(domain)
+        wanted, known = bounds_of(domain), operand.bounds
+        if known.finite and known.low >= 0 and known.high <= wanted.high and known.whole >= wanted.whole:
+            return self.true
         conditions = [self.at_most(self.zero, operand), self.at_most(operand, self.constant(wanted.high))]
         if wanted.finite:
             conditions.append(self.less(operand, self.infinity))

@@ -22,7 +22,7 @@ MAX_UPDATES: Final = 2
 
 
 def guess(exact: Game, leader_largest: bool, deadline: Deadline, evaluated: bool) -> dict[int, int] | None:
-    """Choices for the game's extrema. They need not be safe. If it is `evaluated`, its values are those of its choices."""
+    """Choices for the game's extrema. They need not be safe. An `evaluated` game has the values of its choices."""
     users: dict[int, list[int]] = {}
     for unknown, (_, weights) in exact.sums.items():
         for operand, _ in weights:

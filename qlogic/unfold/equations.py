@@ -21,6 +21,7 @@ from qlogic.smt.enclosure import enclose
 from qlogic.smt.expressions import Expr, Symbol
 from qlogic.smt.rewriting import flatten
 from qlogic.unfold.graph import EndlessError, Graph, Vertex
+from qlogic.unfold.known import Values
 from qlogic.unfold.loops import Loops, Member
 from qlogic.unfold.quantities import Argument, Fault, Reader, Request
 from qlogic.unfold.reachability import reachability
@@ -140,9 +141,9 @@ class Equations:
         }
         return found.union(root.number for root in self._roots)
 
-    def _solve(self, modality: Modality) -> list[Expr]:
+    def _solve(self, modality: Modality) -> Values:
         vertices = self._graph.vertices
-        values = [self._context.zero] * len(vertices)
+        values = Values(self._context, len(vertices))
         loops = Loops(self._context, self._unfolding.surely)
         for count, component in enumerate(self._components):
             if count % 256 == 0:
@@ -151,13 +152,13 @@ class Equations:
             if vertex.local is None:
                 values[vertex.number] = self._terminal(vertex, modality)
             elif len(component) == 1 and vertex.number not in vertex.children:
-                values[vertex.number] = vertex.local.template.fill([values[child] for child in vertex.children])
+                values.fill(vertex.number, vertex.local.template, vertex.children)
             else:
                 for number, value in self._loop(loops, sorted(component), values, modality).items():
                     values[number] = value
         return values
 
-    def _loop(self, loops: Loops, component: list[int], values: list[Expr], modality: Modality) -> dict[int, Expr]:
+    def _loop(self, loops: Loops, component: list[int], values: Values, modality: Modality) -> dict[int, Expr]:
         """The values of those vertices of a cycle that are read from outside it."""
         if not self._unfolding.quality(modality).continuous:
             raise UnsolvedLoopError(f"the rules of `{modality.name}` are not known to preserve suprema of chains")
@@ -167,7 +168,7 @@ class Equations:
             (
                 vertex.view.scale,
                 vertex.local.template,
-                [positions.get(child, values[child]) for child in vertex.children],
+                [positions[child] if child in positions else values[child] for child in vertex.children],
             )
             for vertex in vertices
             if vertex.local is not None

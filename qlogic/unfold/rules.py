@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
+from qlogic.core import quantities as q
 from qlogic.core.diagnostics import InternalError, UndecidedError
 from qlogic.core.modalities import Modality
+from qlogic.core.nodes import Node, descendants
 from qlogic.core.spaces import Scale
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, subexpressions
@@ -50,6 +52,7 @@ class Rules:
         self._locations = locations
         self._views: dict[tuple[Modality, tuple[Argument, ...], State], View] = {}
         self._locals: dict[tuple[Effect | Expr, View], Local] = {}
+        self._stateless: dict[tuple[Effect, Modality, tuple[Argument, ...]], Local | None] = {}
         self._templates: dict[tuple[Expr, ...], Template] = {}
         self._holes: dict[tuple[int, Scale], Expr] = {}
 
@@ -77,7 +80,22 @@ class Rules:
         return self._locals[condition, view]
 
     def at_effect(self, effect: Effect, view: View) -> Local:
-        return self._locals.get((effect, view)) or self._locals.setdefault((effect, view), self._read(effect, view))
+        return self._locals.get((effect, view)) or self._locals.setdefault((effect, view), self._local(effect, view))
+
+    def _local(self, effect: Effect, view: View) -> Local:
+        """A rule that leaves the state alone is read at one state only, and then moved to the others."""
+        key = (effect, view.modality, view.arguments)
+        if elsewhere := self._stateless.get(key):
+            uses = [
+                Use(child, self.view(Request(other.modality, other.arguments, child, view.state)), guard)
+                for child, other, guard in elsewhere.uses
+            ]
+            return Local(elsewhere.template, tuple(uses), elsewhere.faults)
+        local = self._read(effect, view)
+        if view.state and key not in self._stateless:
+            touches = any(map(_may_touch_the_state, descendants(view.modality.rules[effect.operator].body)))
+            self._stateless[key] = None if touches else local
+        return local
 
     def _read(self, effect: Effect, view: View) -> Local:
         context = self._context
@@ -118,6 +136,12 @@ class Rules:
             return leaf(view.state)
         scope = parameter_scope(view.modality, view.arguments)
         return Reader(self._context, self._locations, leaf=leaf).read(rule.body, scope, view.state)
+
+
+def _may_touch_the_state(node: Node) -> bool:
+    if isinstance(node, q.Call):
+        return node.modality.definition is not None
+    return not isinstance(node, q.Constant | q.Parameter | q.Binary | q.Not | q.Reciprocal | q.Conditional)
 
 
 def _scalars(arguments: tuple[Argument, ...]) -> list[Expr]:
