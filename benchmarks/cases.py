@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+SCALE = ROOT / "benchmarks" / "scale"
 
 # The first occurrence of the text is replaced, which changes one leaf on one side.
 _FALSE = {
@@ -43,8 +44,13 @@ _OWN_NAMES = {
 
 
 def scaled(case: str, size: int) -> str:
-    text = (ROOT / "benchmarks" / "scale" / f"{case}.qlaw").read_text()
+    text = (SCALE / f"{case}.qlaw").read_text()
     return re.sub(r"def size = \d+", f"def size = {size}", text)
+
+
+def one_law(case: str, name: str) -> str:
+    """The case without its other laws."""
+    return re.sub(rf"^law (?!{name}\b).*\n", "", (SCALE / f"{case}.qlaw").read_text(), flags=re.M)
 
 
 def falsified(case: str, size: int) -> str:

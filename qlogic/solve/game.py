@@ -7,7 +7,7 @@ Both switch only for a strict gain, which keeps clear of the fixed points that s
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qlogic.core.options import Deadline
@@ -27,7 +27,7 @@ class Game:
     def __init__(
         self,
         sums: Mapping[int, tuple[Any, list[tuple[int, Any]]]],
-        extrema: Mapping[int, tuple[bool, list[int]]],
+        extrema: Mapping[int, tuple[bool, Sequence[int]]],
         values: dict[int, Any],
         choices: dict[int, int],
         deadline: Deadline,

@@ -51,7 +51,8 @@ class SeemsEndlessError(EndlessError):
     """Something kept growing, but it may yet stop. Once the other methods have failed, explore again with patience."""
 
 
-GrowingNumbersError = SeemsEndlessError
+class ShortOfTimeError(SeemsEndlessError):
+    """Exploring took its share of the time. The machine keeps its nodes, so another try gets further."""
 
 
 class Vertex:
@@ -128,8 +129,8 @@ class Graph:
         while True:
             yield size + min(size, _LONGEST_STRETCH)
             if self._deadline.remaining() < reserve:
-                error = EndlessError if self._reach.patience else SeemsEndlessError
-                raise error(f"the time ran short after the first {len(self.vertices):,} configurations")
+                share = "most of" if self._reach.patience else "half"
+                raise ShortOfTimeError(f"{share} the time went on the first {len(self.vertices):,} configurations")
             frontier = [each for level in self._levels[-2:] for each in level if _waits(each)]
             ends = dict.fromkeys(frontier[:: -1 - len(frontier) // _PATHS] + frontier[:1])
             paths = [path for path in map(_path_to, ends) if self._wanders(path)]
