@@ -111,21 +111,25 @@ def audit(path: _Path, *, depth: int | None = None, bounded: bool = False, timeo
 
 def evaluate(
     program: str,
-    formula: str,
+    formula: str | None = None,
     *,
     under: str,
     declarations: str = "use standard",
     depth: int | None = None,
     timeout: float = _TIMEOUT,
 ) -> Result:
-    """The degree to which a program satisfies a formula, as the result's `value`. Bad input is a ValueError."""
+    """The degree to which a program satisfies a formula, as the result's `value`. Bad input is a ValueError.
+
+    With no formula, the result has the program's `distribution`.
+    """
     name = "evaluated'"
-    source = Source("<text>", f"{declarations}\nunder {under}\neval {name}:\n({program}\n) |=\n{formula}")
+    asked = "" if formula is None else f" |=\n{formula}"
+    source = Source("<text>", f"{declarations}\nunder {under}\neval {name}:\n({program}\n){asked}")
     report = _run([source], Settings(Plan(names=frozenset([name])), _options(depth, False, timeout)))
     if report.errors:
         kind = RuntimeError if report.exit_status == 4 else ValueError
         raise kind(plain(line for error in report.errors for line in problem_lines(error, 100)).rstrip())
-    return report.results[0]._replace(name=f"{program} |= {formula}")
+    return report.results[0]._replace(name=program if formula is None else f"{program} |= {formula}")
 
 
 def _options(depth: int | None, bounded: bool, timeout: float) -> Options:

@@ -125,7 +125,8 @@ class TaskRunner:
     def _challenge(self, law: Law) -> Answer:
         from qlogic.decide.challenging import challenge
 
-        verdict = challenge(law, self._settings.options)
+        assert self._latest is not None
+        verdict = challenge(law, self._settings.options, inductive=self._latest.proof is not None)
         if verdict is None:
             return Answer()
         result = describe(law, verdict, self._settings)

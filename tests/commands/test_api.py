@@ -47,6 +47,12 @@ def test_evaluate():
         qlogic.evaluate("pro(return 0, diverge)", "E({0})", under="Prob")
 
 
+def test_evaluate_without_a_formula_gives_the_distribution():
+    result = qlogic.evaluate("flip[1/3](return 7, return 8)", under="Prob")
+    assert [(row.result, row.degree) for row in result.distribution] == [("7", "1/3"), ("8", "2/3")]
+    assert result.to_dict()["distribution"][0] == {"modality": "E", "result": "7", "degree": "1/3"}
+
+
 @pytest.mark.parametrize("options", [{"depth": -1}, {"timeout": 0}, {"jobs": 0}])
 def test_bad_options(options):
     with pytest.raises(ValueError, match=next(iter(options))):
