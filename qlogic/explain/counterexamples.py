@@ -18,7 +18,7 @@ from qlogic.explain.degrees import Degrees, amount
 from qlogic.explain.drawing import as_text, difference_marks, draw_picture
 from qlogic.explain.limits import limit_sentences
 from qlogic.explain.paths import path_read
-from qlogic.explain.pictures import Picture, all_degrees
+from qlogic.explain.pictures import Picture, all_degrees, all_pictures
 from qlogic.explain.property_programs import as_programs
 from qlogic.explain.property_trees import property_pictures
 from qlogic.explain.refuting_trees import program_pictures
@@ -103,7 +103,7 @@ def _degrees(pictures: _Captioned, *stated: Range) -> Degrees:
 
 
 def _with_limits(sentence: str, pictures: _Captioned, degrees: Degrees) -> str:
-    limits = [(caption, each.limit) for caption, each in pictures if each.limit]
+    limits = [(caption, each.limit) for caption, root in pictures for each in all_pictures(root) if each.limit]
     return "\n".join([sentence, *(limit_sentences(caption, limit, degrees) for caption, limit in limits)])
 
 

@@ -9,15 +9,15 @@ from typing import Any
 
 from qlogic.core.sketches import Divergence, Nested, Operation, Repeat, Sketch, Truth
 from qlogic.core.spaces import Range
+from qlogic.explain.derived import views_read, with_derivation
 from qlogic.explain.limits import limit_of
 from qlogic.explain.pictures import Limit, Path, Picture
 from qlogic.reference.arithmetic import Estimate, ends
-from qlogic.reference.graph import View, derive
+from qlogic.reference.graph import View
 from qlogic.reference.properties.folds import at_branch
 from qlogic.reference.properties.prunings import Judge
 from qlogic.reference.properties.replay import Exhibit, PropertyRefutation
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, closed, is_finite, truncate
-from qlogic.reference.quantities import Hole
 
 
 def property_sketches(refutation: PropertyRefutation) -> list[tuple[str, Sketch]]:
@@ -39,7 +39,7 @@ def _jump(exhibit: Exhibit) -> Limit | None:
     tree, judge, view = exhibit.tree, exhibit.judge, exhibit.view
     if view is None or view.modality.definition is None or is_finite(tree):
         return None
-    views = [view, *_views_read(view)]
+    views = [view, *views_read(view)]
     subjects = [(f"`{each.modality.name}`", ends(judge.degree(tree, each))) for each in views]
     limit = limit_of((), subjects, None, lambda at: [judge.degree(truncate(tree, at), each) for each in views])
     return None if subjects[0][1] in limit.trends[0].pruned else limit
@@ -67,12 +67,6 @@ def _limit_at(
     return limit_of(path, [(f"`{branch.operator.name}`", degree), *subjects], by_rule, values)
 
 
-def _views_read(view: View) -> list[View]:
-    read: dict[View, int] = {}
-    derive(view, lambda each: Hole(read.setdefault(each, len(read))), [])
-    return list(read)
-
-
 @dataclass
 class _Painter:
     """Draws with `judge` and starts from `root`, or draws no degrees if that is None. `inner` draws inner trees."""
@@ -85,7 +79,15 @@ class _Painter:
     _limit: Limit | None = None
 
     def draw(self, tree: Tree) -> Picture:
-        return Picture(self._whole(tree, self.root, self.judge), limit=self._limit)
+        whole = self._by(tree, self.root)
+        if self.root is None:
+            return whole
+        return with_derivation(
+            whole, self.root, lambda view: _Painter(self.judge, self.root, self.inner)._by(tree, view)
+        )
+
+    def _by(self, tree: Tree, view: View | None) -> Picture:
+        return Picture(self._whole(tree, view, self.judge), limit=self._limit)
 
     @contextmanager
     def _at_child(self, position: int) -> Iterator[None]:
@@ -97,7 +99,7 @@ class _Painter:
         """A derived modality that reads just one other shows that one's degrees below the root."""
         if view is None:
             return self._node(tree, None, judge, None, 0)
-        read = _views_read(view)
+        read = views_read(view)
         sketch = self._node(tree, read[0] if len(read) == 1 else view, judge, None, 0)
         return sketch._replace(degree=ends(judge.degree(tree, view)))
 

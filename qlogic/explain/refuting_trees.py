@@ -10,25 +10,24 @@ from qlogic.core import formulas
 from qlogic.core.diagnostics import InputError, UndecidedError
 from qlogic.core.formulas import Formula, Modal
 from qlogic.core.nodes import descendants
-from qlogic.core.numbers import Number
 from qlogic.core.options import Deadline
 from qlogic.core.quantities import Constant
 from qlogic.core.sketches import Sketch
 from qlogic.core.substitution import substitute
 from qlogic.core.terms import Computation
-from qlogic.core.types import Label
+from qlogic.explain.derived import views_read, with_derivation
 from qlogic.explain.paths import events_read
 from qlogic.explain.pictures import Path, Picture, Probe
 from qlogic.explain.program_trees import Drawing
 from qlogic.reference.arithmetic import Interval, ends
-from qlogic.reference.graph import View, derive
+from qlogic.reference.graph import View
 from qlogic.reference.machine import Machine
-from qlogic.reference.quantities import Hole, Reader
+from qlogic.reference.quantities import Reader
 from qlogic.reference.replay import ProgramRefutation
 from qlogic.reference.satisfaction import Judge
 from qlogic.reference.stores import Store, canonical
 from qlogic.reference.values import Variant
-from qlogic.syntax.printing import show_formula, show_quantity
+from qlogic.syntax.printing import show_formula
 
 REFUTATION_NODES: Final = 40
 TREE_NODES: Final = 2_000
@@ -120,21 +119,11 @@ def _picture(judge: Judge, subject: Any, way: _Way, start: Store, level: int) ->
     """A derived modality has a degree only at the root. Below it are those of the modalities that it reads."""
     formula, bound, store = way
     assert isinstance(formula, Modal)
-    views: dict[View, int] = {}
-    derive(judge.view(formula, bound, store), lambda view: Hole(views.setdefault(view, len(views))), [])
-    degree = ends(judge.judge(subject, *way))
-    whole = _reading(judge, subject, way, next(iter(views)) if len(views) == 1 else None, start, level)
+    view, degree = judge.view(formula, bound, store), ends(judge.judge(subject, *way))
+    views = views_read(view)
+    whole = _reading(judge, subject, way, views[0] if len(views) == 1 else None, start, level)
     whole = whole._replace(sketch=whole.sketch._replace(degree=degree))
-    if not 1 < len(views) <= _MOST_PROBES:
-        return whole
-    parts = [(view, _reading(judge, subject, way, view, start, level + 1)) for view in views]
-    below = tuple(Probe(_member(view), its.sketch.degree, (its,)) for view, its in parts if its.sketch.degree)
-    return whole._replace(derivation=Probe(formula.modality.name, degree, below))
-
-
-def _member(view: View) -> str:
-    shown = [show_quantity(Constant(each)) if isinstance(each, Number | Label) else ".." for each in view.arguments]
-    return f"{view.modality.name}[{', '.join(shown)}]" if shown else view.modality.name
+    return with_derivation(whole, view, lambda each: _reading(judge, subject, way, each, start, level + 1))
 
 
 def _reading(judge: Judge, subject: Any, way: _Way, view: View | None, start: Store, level: int) -> Picture:

@@ -23,7 +23,10 @@ def audit_lines(results: Sequence[Result], glyphs: Glyphs, width: int, verbose: 
     for result in results:
         # A theory fails by the counterexample to one of its premises, which need not be drawn twice.
         if _has_story(result, verbose) and result.counterexample not in shown:
-            lines += _story(result.name, result, glyphs, width)
+            alike = [each for each in results if each.verdict == "unknown" and each.reason == result.reason]
+            if result not in alike[1:]:
+                names = [each.name for each in alike] if result in alike else [result.name]
+                lines += _story(", ".join(names), result, glyphs, width)
             shown += [result.counterexample] if result.counterexample else []
     return lines
 
@@ -53,9 +56,10 @@ def _has_story(result: Result, verbose: bool) -> bool:
 
 
 def _story(title: str, result: Result, glyphs: Glyphs, width: int) -> list[Line]:
-    heading = [(f"{title}: ", "bold"), (result.verdict, VERDICT_STYLES[result.verdict])]
+    *above, last = paragraph(f"{title}:", width - len(result.verdict) - 1, "bold")
+    heading = [*last, (f" {result.verdict}", VERDICT_STYLES[result.verdict])]
     unnoted = result._replace(reason=None) if note(result) else result
-    return [heading, *indented(details(unnoted, glyphs, width - 4, verbose=True)), []]
+    return [*above, heading, *indented(details(unnoted, glyphs, width - 4, verbose=True)), []]
 
 
 def _table_lines(table: Table, glyphs: Glyphs, width: int) -> list[Line]:

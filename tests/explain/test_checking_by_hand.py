@@ -158,3 +158,10 @@ def test_a_modality_that_is_derived_from_two_shows_the_tree_by_each():
         [(name, degree), ("nor", degree), ("return 0", "1"), ("diverge", "0")]
         for name, degree in (("E_may", "1"), ("E_must", "0"))
     ]
+
+
+def test_so_does_a_property_of_it():
+    example = refuted("modality Gap : prob = E_may - E_must\nlaw a: monotone Gap").counterexample
+    for _, tree in example.drawings:
+        may, must = (Fraction(part.degree) for part in tree.children)
+        assert [part.label for part in tree.children] == ["E_may", "E_must"] and Fraction(tree.degree) == may - must

@@ -138,3 +138,10 @@ def test_the_page_colours_the_source_and_keeps_its_text():
     source = 'law fine (x : F nat): x <= x  # <b>&"'
     shown = page(PROVED._replace(source=source))
     assert '<span class="kd">law</span>' in shown and source in words(shown) and "<b>&" not in shown
+
+
+def test_an_audit_gives_one_reason_once():
+    unknown = PROVED._replace(verdict="unknown", outcome="undecided", reason="a rule is missing")
+    results = [unknown._replace(name=name) for name in ("monotone Q", "continuous Q")]
+    shown = plain(audit_lines(results, UNICODE, 100, False))
+    assert "monotone Q, continuous Q: unknown" in shown and shown.count("a rule is missing") == 1
