@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qlogic.core.sketches import Operation
-from qlogic.core.types import FunctionSort
+from qlogic.core.types import Basic, FunctionSort
 from qlogic.explain.drawing import operator_text
 from qlogic.explain.pictures import Picture
 from qlogic.reference.arithmetic import Interval
@@ -16,9 +16,10 @@ _MOST_EVENTS = 200
 
 
 def events_read(reading: Reading) -> tuple[str, ...]:
-    """Nothing, unless the modality takes a function, which is hard to read, and looks at one child of each node."""
+    """Nothing, unless the modality takes a table over positions, and looks at one child of each node."""
     graph = reading.graph
-    tabled = any(isinstance(sort, FunctionSort) for _, sort in graph.nodes[0][1].modality.parameters)
+    sorts = [sort for _, sort in graph.nodes[0][1].modality.parameters]
+    tabled = any(isinstance(sort, FunctionSort) and sort.argument is Basic.NAT for sort in sorts)
     if not tabled or len(graph.nodes) > _MOST_EVENTS:
         return ()
     events = []

@@ -96,7 +96,7 @@ def test_a_trace_is_spelled_out():
     )
     assert result_entry(result)["counterexample"]["path"] == "write 4, read 7"
     assert "path      write 4, read 7" in as_text(result)
-    assert refuted("under Cost law a: cost[1](return 0) == return 0").counterexample.path is None
+    assert refuted("label oops : Err under Error law a: raise[oops]() == (diverge : F nat)").counterexample.path is None
 
 
 def test_a_path_is_shown_for_any_modality_that_follows_a_table():
