@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from qlogic.core.claims import Law, ModalityProperty, TheoryProperty
+from qlogic.core.claims import Distribution, Law, ModalityProperty, TheoryProperty
 from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.modalities import Modality
 from qlogic.core.options import Deadline, Options
 from qlogic.core.verdicts import Query, Verdict
 from qlogic.decide.programs import decide_programs
+from qlogic.decide.property_facts import searching_facts
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.lemmas import Lemmas
-from qlogic.prove.properties.facts import Facts
 
 
 class Session:
@@ -19,7 +19,7 @@ class Session:
     def __init__(self, log_queries: bool = False) -> None:
         self.queries: list[Query] = []
         self._log = self.queries if log_queries else None
-        self._facts = Facts(self._log)
+        self._facts = searching_facts(self._log)
         # The law is kept so that its identity is not reused.
         self._proved: dict[int, tuple[Law, Verdict, list[Query]]] = {}
 
@@ -46,6 +46,10 @@ class Session:
                 from qlogic.decide.properties import decide_property
 
                 return decide_property(law, options, self._facts, deadline, self._log)
+            if isinstance(law.claim, Distribution):
+                from qlogic.decide.distribution import decide_distribution
+
+                return decide_distribution(law, law.claim, lambda row: self._verdict(row, options, deadline), deadline)
             lemmas = Lemmas(law.lemmas, lambda lemma: self._lemma(lemma, options, deadline))
             inquiry = Inquiry(law, options, self._facts, deadline, self._log, lemmas)
         except UndecidedError as error:
