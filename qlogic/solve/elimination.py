@@ -12,6 +12,8 @@ from qlogic.core.options import Deadline
 Rows: TypeAlias = dict[int, dict[int, Any]]
 Vector: TypeAlias = dict[int, Any]
 
+# A step that fills in no more than this takes out as many entries as it adds.
+FREE_STEP: Final = 4
 # Once every step would fill in this much, with this many rows left, fractions cost more than lifting does.
 DENSE_STEP: Final = 16
 DENSE_ROWS: Final = 40
@@ -34,21 +36,32 @@ def pivots(rows: Rows, deadline: Deadline) -> Iterator[tuple[int, set[int]]]:
     for unknown, row in rows.items():
         for used in row:
             users[used].add(unknown)
-    queue = [(len(row) * len(users[unknown]), unknown) for unknown, row in rows.items()]
-    heapq.heapify(queue)
-    while queue:
-        cost, pivot = heapq.heappop(queue)
+    for pivot in _cheapest_first(rows, users, deadline):
         row, above = rows[pivot], users[pivot]
-        if len(row) * len(above) > cost:
-            heapq.heappush(queue, (len(row) * len(above), pivot))
-            continue
-        if cost > 4 or not len(queue) % 32:
-            deadline.check()
         for used in row:
             users[used].discard(pivot)
         yield pivot, above
         for used in row:
             users[used] |= above
+
+
+def _cheapest_first(rows: Rows, users: dict[int, set[int]], deadline: Deadline) -> Iterator[int]:
+    queue = []
+    for count, (pivot, row) in enumerate(rows.items()):
+        if (cost := len(row) * len(users[pivot])) > FREE_STEP:
+            queue.append((cost, pivot))
+            continue
+        if count % 32 == 0:
+            deadline.check()
+        yield pivot
+    heapq.heapify(queue)
+    while queue:
+        cost, pivot = heapq.heappop(queue)
+        if (now := len(rows[pivot]) * len(users[pivot])) > cost:
+            heapq.heappush(queue, (now, pivot))
+        else:
+            deadline.check()
+            yield pivot
 
 
 def add_multiple(target: Vector, factor: Any, row: Vector) -> None:

@@ -18,7 +18,6 @@ PRECISION: Final = 192
 # A gain in fewer leading bits than this may be a rounding error.
 TRUSTED_BITS: Final = 128
 MAX_ROUNDS: Final = 200
-MAX_UPDATES: Final = 2
 
 
 def guess(exact: Game, leader_largest: bool, deadline: Deadline, evaluated: bool) -> dict[int, int] | None:
@@ -65,10 +64,9 @@ def _spread(
     """Pass a player's gains on to those that use them. Otherwise a gain would travel only one choice a round."""
     values, sums, extrema, choices = game.values, game.sums, game.extrema, game.choices
     pending = sorted(switched, key=lambda unknown: values[choices[unknown]], reverse=largest)
-    # An unknown is closed while it is pending, and once it has had all its updates.
-    closed, updates = set(pending), dict.fromkeys(values, 0)
+    # An unknown is closed while it is pending, and once it has gained.
+    closed = set(pending)
     for unknown in pending:
-        closed.remove(unknown)
         if unknown in sums:
             value, best = game.total(unknown), None
         else:
@@ -82,10 +80,9 @@ def _spread(
             values[unknown] = value
             if best is not None:
                 choices[unknown] = best
-            updates[unknown] += 1
-            if updates[unknown] == MAX_UPDATES:
-                closed.add(unknown)
             for user in users[unknown]:
                 if user not in closed:
                     closed.add(user)
                     pending.append(user)
+        else:
+            closed.remove(unknown)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,7 +17,8 @@ from qlogic.unfold.values import Holding
 
 MOST_VERTICES = 2_000_000
 _SEEMS_ENDLESS = "the programs seem to have infinitely many configurations"
-_FIRST_REVIEW, _LONGEST_STRETCH = 400, 50_000
+# Reviews come at sizes that double while the graph is small, and then treble.
+_FIRST_REVIEW, _SMALL, _LONGEST_STRETCH = 400, 1500, 50_000
 # Known naturals grow for a while in most finite models, and cost little to explore.
 _PATIENCE_WITH_NUMBERS = 30_000
 # A review measures about this many vertices.
@@ -77,14 +79,14 @@ class Graph:
         self._reach = reach
         self._deadline = deadline
         self.vertices: list[Vertex] = []
-        self._known: dict[Hashable, Vertex] = {}
+        self._known: defaultdict[Hashable, dict[Tree, Vertex]] = defaultdict(dict)
         self._levels: list[list[Vertex]] = []
 
     def vertex(self, node: Tree, view: View, depth: int = 0, parent: Vertex | None = None) -> Vertex:
-        key = (node, view, depth) if self._reach.unrolled else (node, view)
-        vertex = self._known.get(key)
+        known = self._known[(view, depth) if self._reach.unrolled else view]
+        vertex = known.get(node)
         if vertex is None:
-            vertex = self._known[key] = Vertex(len(self.vertices), node, view, depth, parent)
+            vertex = known[node] = Vertex(len(self.vertices), node, view, depth, parent)
             self.vertices.append(vertex)
         elif vertex.depth <= depth:
             return vertex
@@ -127,7 +129,7 @@ class Graph:
         growth, reserve = Growth(), self._deadline.remaining() / (4 if self._reach.patience else 2)
         measured, size = 0, _FIRST_REVIEW // 2
         while True:
-            yield size + min(size, _LONGEST_STRETCH)
+            yield size + min(size if size < _SMALL else 2 * size, _LONGEST_STRETCH)
             if self._deadline.remaining() < reserve:
                 share = "most of" if self._reach.patience else "half"
                 raise ShortOfTimeError(f"{share} the time went on the first {len(self.vertices):,} configurations")
