@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 from importlib.util import find_spec
 
 from qlogic.commands.flags import UsageError
@@ -17,5 +18,7 @@ def main(timeout: float | None = None, jobs: int | None = None) -> int:
         )
     from qlogic.lsp.server import serve
 
+    # A thread that waits for input would hold up an orderly exit, and the workers end with the server anyway.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     options = Options() if timeout is None else Options(timeout=timeout)
     return run_deep(lambda: serve(Settings(options=options, jobs=jobs)))

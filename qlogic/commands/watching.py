@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from qlogic.report.screen import Screen
 from qlogic.run.law_files import find_files
-from qlogic.run.stamps import paths_named, stamps_of
+from qlogic.run.stamps import changed_since, paths_named, stamps_of
 from qlogic.syntax.decoding import UnreadableError, read_text
 
 _POLL_SECONDS = 0.15
@@ -29,11 +29,8 @@ def watch(paths: Sequence[str], once: Callable[[], tuple[int, list[str]]]) -> in
         # An import that is missing was not read, and one that was may be reached by a link that moves.
         imports = read + _paths_named_in(read)
         stamps = stamps_of(find_files(paths)[0] + imports)
-        now = time.time_ns()
         screen.write([[("Watching for changes. Ctrl-C stops.", "dim")]])
-        saved_meanwhile = any(stamps.get(file) != stamp for file, stamp in before.items()) or any(
-            began <= stamp.modified <= now or began <= stamp.changed <= now for stamp in stamps.values()
-        )
+        saved_meanwhile = not before.items() <= stamps.items() or changed_since(stamps, began)
         while not saved_meanwhile and stamps_of(find_files(paths)[0] + imports) == stamps:
             time.sleep(_POLL_SECONDS)
         time.sleep(_POLL_SECONDS / 3)  # an editor may save in several steps

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 from qlogic.elaborate.loading import Loaded, Loader
@@ -69,8 +69,8 @@ class Analysis:
         declarations = self.written.declarations
         while True:
             faulty = [each for each in declarations if each.start in starts or each.tree.kind == "broken"]
-            names = {name.text for each in faulty for name in each.names}
-            resting = {each.start for each in declarations if _mentions(each, names)}
+            names = {(each.word in LAW_WORDS, name.text) for each in faulty for name in each.names}
+            resting = {each.start for each in declarations if not names.isdisjoint(_mentions(each))}
             if resting <= starts:
                 break
             starts |= resting
@@ -92,5 +92,11 @@ class Analysis:
         )
 
 
-def _mentions(declaration: Declaration, names: set[str]) -> bool:
-    return any(token.kind == "NAME" and token.text in names for token in declaration.tokens)
+def _mentions(declaration: Declaration) -> Iterator[tuple[bool, str]]:
+    """Each name in it, and whether that may be a law's: its own, or one after `using`."""
+    yield from ((declaration.word in LAW_WORDS, name.text) for name in declaration.names)
+    lemmas = False
+    for token in declaration.tokens[2:]:
+        if token.kind == "NAME":
+            yield from {(False, token.text), (lemmas, token.text)}
+        lemmas = token.text == "using" or (lemmas and token.kind != ":")

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import asyncio
 import os
-from collections.abc import Callable
+import time
+import traceback
 from contextlib import suppress
+from typing import Protocol
 
 from qlogic.core.options import Settings
 from qlogic.lsp.analysis import Analysis
 from qlogic.lsp.checker import Checker, Findings
 from qlogic.lsp.symbols import Symbols
-from qlogic.run.stamps import stamps_of
+from qlogic.run.stamps import changed_since, stamps_of
 
 # Keys that come quicker than this make one edit.
 _PAUSE_SECONDS = 0.03
@@ -23,15 +25,19 @@ _POLL_SECONDS = 0.5
 class Version:
     """A text, loaded. Its `findings` are of this very text and these imports, never of earlier ones."""
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, began: int) -> None:
         self.analysis = analysis
         self.symbols = Symbols(analysis)
         self.source = analysis.checkable()
         self.findings: Findings | None = None
         self.dependencies = analysis.dependencies()
-        self.stamps = stamps_of(self.dependencies)
+        self._stamps = stamps_of(self.dependencies)
+        self._saved_meanwhile = changed_since(self._stamps, began)
         # Set once there is something to show, or no more use in waiting for it.
         self.shown = asyncio.Event()
+
+    def outdated(self) -> bool:
+        return self._saved_meanwhile or stamps_of(self.dependencies) != self._stamps
 
 
 class Document:
@@ -44,13 +50,21 @@ class Document:
         self.timer: asyncio.TimerHandle | None = None
 
 
-class Documents:
-    """All of this runs in the event loop. `show` is called whenever a document has news."""
+class Display(Protocol):
+    def show(self, document: Document, version: Version) -> None:
+        """The document has news."""
 
-    def __init__(self, settings: Settings, encoding: str, show: Callable[[Document, Version], None]) -> None:
+    def show_fault(self, document: Document, details: str) -> None:
+        """All that was said of the document is withdrawn."""
+
+
+class Documents:
+    """All of this runs in the event loop."""
+
+    def __init__(self, settings: Settings, encoding: str, display: Display) -> None:
         self._loop = asyncio.get_running_loop()
         self._encoding = encoding
-        self._show = show
+        self._display = display
         self._open: dict[str, Document] = {}
         self._checker = Checker(settings, self._post)
         self._checker.start()
@@ -93,9 +107,15 @@ class Documents:
             document.timer.cancel()
         document.timer = timer
 
-    def _load(self, document: Document) -> Version:
+    def _load(self, document: Document) -> Version | None:
+        began = time.time_ns()
         unsaved = {os.path.realpath(each.path): each.text for each in self._open.values()}
-        document.version = version = Version(Analysis(document.path, document.text, unsaved, self._encoding))
+        try:
+            document.version = version = Version(Analysis(document.path, document.text, unsaved, self._encoding), began)
+        except Exception:
+            self._checker.submit(document.uri, None)
+            self._display.show_fault(document, traceback.format_exc(limit=-12))
+            return None
         self._checker.submit(document.uri, version.source)
         delay = 0 if version.source is None else _BLINK_SECONDS
         self._set_timer(document, self._loop.call_later(delay, self._announce, document, version))
@@ -114,11 +134,11 @@ class Documents:
 
     def _announce(self, document: Document, version: Version) -> None:
         version.shown.set()
-        self._show(document, version)
+        self._display.show(document, version)
 
     def _poll(self) -> None:
         """An import may be changed by another program."""
         for document in self._open.values():
-            if document.version is not None and stamps_of(document.version.dependencies) != document.version.stamps:
+            if document.version is not None and document.version.outdated():
                 self._outdate(document)
         self._loop.call_later(_POLL_SECONDS, self._poll)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import gc
 import os
 from collections.abc import Callable
 from typing import Any
@@ -24,6 +25,7 @@ _REFRESH_SECONDS = 0.02
 def serve(settings: Settings) -> int:
     """The exit status is the protocol's: 0 only after a `shutdown`."""
     server = _Server(settings)
+    gc.freeze()  # the protocol's many classes would make each collection slow
     try:
         server.connection.start_io()
     finally:
@@ -79,7 +81,7 @@ class _Server:
         able = self._can("workspace.inlay_hint.refresh_support")
         self._inlay_hints = bool(able) and options.get("inlayHints") is not False
         encoding = self.connection.workspace.position_encoding or lsp.PositionEncodingKind.Utf16
-        self._documents = Documents(self._settings, lsp.PositionEncodingKind(encoding).value, self._show)
+        self._documents = Documents(self._settings, lsp.PositionEncodingKind(encoding).value, self)
         self._started = True
 
     def _shutdown(self, _: None) -> None:
@@ -98,13 +100,21 @@ class _Server:
         self._documents.close(params.text_document.uri)
         self.connection.text_document_publish_diagnostics(lsp.PublishDiagnosticsParams(params.text_document.uri, []))
 
-    def _show(self, document: Document, version: Version) -> None:
+    def show(self, document: Document, version: Version) -> None:
         analysis, findings = version.analysis, version.findings
         found = mistakes.input_errors(analysis)
         if findings is not None:
             found += [mistakes.found_in_checking(analysis, problem) for problem in findings.problems]
             for verdict in verdicts.placed(analysis, findings):
                 found += filter(None, [verdicts.as_diagnostic(analysis, verdict, not self._inlay_hints)])
+        self._publish(document, found)
+
+    def show_fault(self, document: Document, details: str) -> None:
+        start = lsp.Range(lsp.Position(0, 0), lsp.Position(0, 0))
+        message = f"this is a fault in qlogic, not in your file; please report it with the file\n{details}"
+        self._publish(document, [mistakes.diagnostic(start, message, lsp.DiagnosticSeverity.Error, "fault")])
+
+    def _publish(self, document: Document, found: list[lsp.Diagnostic]) -> None:
         published = lsp.PublishDiagnosticsParams(document.uri, found, document.number)
         self.connection.text_document_publish_diagnostics(published)
         if self._inlay_hints and not self._refresh_is_due:

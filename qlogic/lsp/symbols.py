@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from qlogic.core.diagnostics import Span
+from qlogic.core.types import FunctionType, Type
 from qlogic.elaborate.names import Entry
 from qlogic.elaborate.scope import Def, ProgramVariable, StaticVariable
 from qlogic.lsp.analysis import Analysis
@@ -121,6 +122,14 @@ def _symbol(declaration: Declaration, name: Token, meaning: object) -> Symbol:
     return Symbol(name.text, declaration.word, name.span, _signature(declaration, name, meaning), declaration.comment)
 
 
+def _result(definition: Def) -> Type:
+    type_ = definition.type
+    for _ in definition.suspended:
+        assert isinstance(type_, FunctionType)
+        type_ = type_.result
+    return type_
+
+
 def _signature(declaration: Declaration, name: Token, meaning: object) -> str:
     """A definition's head and type, and any other declaration as it is written."""
     text = declaration.tree.source.text
@@ -130,7 +139,8 @@ def _signature(declaration: Declaration, name: Token, meaning: object) -> str:
         if not isinstance(meaning, Def):
             return head
         # A static or a computation parameter is not told by the type.
-        plain = not getattr(meaning, "parameters", ()) and not any(getattr(meaning, "suspended", ()))
-        return f"{name.written} : {show_type(meaning.type)}" if plain else head
+        if not meaning.parameters and not any(meaning.suspended):
+            return f"{name.written} : {show_type(meaning.type)}"
+        return head if declaration.tree.parts[-2].parts else f"{head}: {show_type(_result(meaning))}"
     lines = text[declaration.start : declaration.end].split("\n")
     return "\n".join(lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "  .."])

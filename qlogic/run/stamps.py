@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import NamedTuple
 
 from qlogic.run.law_files import import_folder
 from qlogic.syntax.lexer import tokenize
 from qlogic.syntax.surface import Source
+
+# The clock of a file system lags by up to a tick.
+_TICK_NANOSECONDS = 20_000_000
 
 
 class Stamp(NamedTuple):
@@ -27,6 +31,13 @@ def stamps_of(files: Iterable[str]) -> dict[str, Stamp]:
             status = os.stat(file)
             stamps[file] = Stamp(status.st_mtime_ns, status.st_ctime_ns, status.st_size, status.st_ino)
     return stamps
+
+
+def changed_since(stamps: Mapping[str, Stamp], began: int) -> bool:
+    """Whether a file may have been saved between its reading, which `began` then, and its stamp."""
+    now = time.time_ns()
+    times = [moment for stamp in stamps.values() for moment in (stamp.modified, stamp.changed)]
+    return any(began - _TICK_NANOSECONDS <= moment <= now for moment in times)
 
 
 def paths_named(file: str, text: str) -> list[str]:

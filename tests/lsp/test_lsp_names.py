@@ -19,6 +19,7 @@ under Prob
 def φ = por(return 0, return 1)   # 😀 heads is 0
 def 𝒻(n: nat) = φ to k. return @yes(k + n)
 law first (x : F nat): (φ to x. return x); x == x
+def coin[p: prob](m: F unit) = flip[p](m; return (1, true), diverge) to (a, b). return b
 under ProbStore
 law keeps (m : F nat with { por, lookup[left] }): m == m
 law second using keeps: φ == φ
@@ -55,6 +56,9 @@ def buffer(client, tmp_path):
         ("; ¦x ==", ["x : F nat"]),
         ("== ¦m", ["m : F nat with { por, lookup[left] }"]),
         ("using ¦keeps", ["law keeps (m"]),
+        ("def c¦oin", ["def coin[p: prob](m: F unit): F bool"]),
+        ("flip[¦p]", ["p : prob"]),
+        ("(a, ¦b)", ["b : bool"]),
         ("use stan¦dard", ["Every effect of the paper"]),
     ],
 )
@@ -123,7 +127,7 @@ async def test_outline_puts_laws_under_their_theory(buffer, client):
         ("left", []),
         ("right", []),
         ("answer", []),
-        ("under Prob", ["φ", "𝒻", "first"]),
+        ("under Prob", ["φ", "𝒻", "first", "coin"]),
         ("under ProbStore", ["keeps", "second"]),
     ]
     assert buffer.within(top[3].children[1].selection_range) == "𝒻"

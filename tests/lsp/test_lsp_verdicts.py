@@ -96,6 +96,12 @@ async def test_a_half_typed_declaration_leaves_the_other_verdicts(edit):
     assert await buffer.verdicts() == {"b": "✓ proved"}
 
 
+async def test_a_broken_law_takes_only_its_namesakes_and_users_with_it(edit):
+    same = "(n : nat): return n == return n"
+    buffer = edit(f"{HEAD}law n: por(\nlaw a {same}\nlaw b using n: diverge == return 0\nlaw c {same}\nlaw c: por(\n")
+    assert await buffer.verdicts() == {"a": "✓ proved"}
+
+
 async def test_a_broken_definition_does_not_uncover_the_one_it_hides(edit, save):
     save("lib.qlaw", "def zero = return 0")
     laws = "law a: zero == return 0\nlaw b: return 1 == return 1\n"
