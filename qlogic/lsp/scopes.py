@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -33,10 +34,11 @@ class Scopes:
     def __init__(self, declaration: Tree) -> None:
         trees = [piece for piece in _pieces(declaration) if isinstance(piece, Tree)]
         self.tags = {tree.parts[-1 if tree.kind == "project" else 0].start for tree in trees if tree.kind in _TAGGED}
+        bindings = [binding for tree in trees for binding in self._bindings(tree, declaration.end)]
+        self._own = {binding.name.start: binding for binding in bindings}
         self._by_name: dict[str, list[Binding]] = {}
-        for tree in trees:
-            for binding in self._bindings(tree, declaration.end):
-                self._by_name.setdefault(binding.name.text, []).append(binding)
+        for binding in sorted(bindings, key=lambda binding: binding.start):
+            self._by_name.setdefault(binding.name.text, []).append(binding)
 
     def _bindings(self, tree: Tree, end: int) -> Iterator[Binding]:
         if tree.kind in _HEAD_PARTS:
@@ -59,10 +61,11 @@ class Scopes:
         """The innermost one, or the name's own if this is where it is bound."""
         if name.start in self.tags or name.text == "_":
             return None
+        if name.start in self._own:
+            return self._own[name.start]
         bindings = self._by_name.get(name.text, [])
-        own = [binding for binding in bindings if binding.name.start == name.start]
-        around = own or [binding for binding in bindings if binding.start <= name.start < binding.end]
-        return max(around, key=lambda binding: binding.start, default=None)
+        begun = bisect_right(bindings, name.start, key=lambda binding: binding.start)
+        return next((bindings[index] for index in reversed(range(begun)) if name.start < bindings[index].end), None)
 
     def at(self, offset: int) -> list[Binding]:
         """Those in scope, the innermost last."""

@@ -39,6 +39,7 @@ class Symbols:
         sightings = {} if self._names is None else self._names.sightings
         self._sightings = {name.start: seen for name, seen in sightings.items() if name.source.name == analysis.path}
         self._scopes: dict[int, Scopes] = {}
+        self._meanings: dict[int, dict[Binding | None, object]] = {}
         self._visible: dict[int, dict[str, Entry]] = {}
         self._symbols: dict[Span, Symbol | None] = {}
 
@@ -54,7 +55,7 @@ class Symbols:
             return self._variable(binding, declaration)
         if self.is_tag(name):
             return None
-        if declaration.word == "def" and declaration.names and name.text == declaration.names[0].text:
+        if declaration.word in ("def", "type") and declaration.names and name.text == declaration.names[0].text:
             return self._own(declaration, declaration.names[0])
         if declaration.start not in self._visible:
             self._visible[declaration.start] = {text: entry for _, text, entry in self.visible(declaration.start)}
@@ -106,15 +107,15 @@ class Symbols:
 
     def _inferred(self, binding: Binding, declaration: Declaration) -> str | None:
         """The elaborator leaves a variable's type with its uses."""
-        written, scopes = self._analysis.written, self.scopes(declaration)
-        for index in range(written.tokens_before(binding.start), written.tokens_before(binding.end)):
-            use = written.tokens[index]
-            if use.text == binding.name.text and scopes.binding_of(use) is binding:
-                match self._sightings.get(use.start):
-                    case ProgramVariable(shape=shape):
-                        return show_shape(shape, _MOST_TYPE_PARTS)
-                    case StaticVariable(sort=sort):
-                        return show_sort(sort)
+        if declaration.start not in self._meanings:
+            scopes = self.scopes(declaration)
+            uses = [use for use in declaration.tokens if use.start in self._sightings]
+            self._meanings[declaration.start] = {scopes.binding_of(use): self._sightings[use.start] for use in uses}
+        match self._meanings[declaration.start].get(binding):
+            case ProgramVariable(shape=shape):
+                return show_shape(shape, _MOST_TYPE_PARTS)
+            case StaticVariable(sort=sort):
+                return show_sort(sort)
         return None
 
 
