@@ -2,9 +2,31 @@
 
 from __future__ import annotations
 
+from qlogic.core.claims import Degree
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 
+_SECONDS = 1.0
+
 
 def by_invariant(inquiry: Inquiry) -> Verdict | None:
+    """A proof, or `unknown` if checked bounds show the claim false."""
+    claim = inquiry.claim
+    if not isinstance(claim, Degree) or not inquiry.recursive or inquiry.positions:
+        return None
+    from qlogic.prove.programs.bounds.goals import Goal
+    from qlogic.prove.programs.bounds.rule import by_bounds, with_bounds
+    from qlogic.search.invariants.bounding import Bounding
+
+    context, goal = inquiry.context, Goal(inquiry, claim)
+    bounding = Bounding(goal)
+    if bounding.for_claim() and (verdict := by_bounds(goal, bounding.checked)):
+        return verdict
+    bounding.against_claim()
+    failure = context.negate(with_bounds(goal, goal.high, bounding.checked))
+    if bounding.checked and inquiry.solver.find(context.both(inquiry.assumptions, failure), _SECONDS):
+        return Verdict(
+            "unknown", "invariant", reason="an invariant shows the claim false, but no run was found that does"
+        )
+    inquiry.setbacks += filter(None, [bounding.setback])
     return None
