@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from qlogic.core.claims import Degree
+from qlogic.core.claims import Degree, Law
 from qlogic.core.verdicts import Proof, Verdict
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.goals import Goal
@@ -42,6 +42,7 @@ class Checked:
 @dataclass(frozen=True)
 class BoundProof(Proof):
     arguments: tuple[Argument, ...]
+    instances: tuple[Law, ...] = ()
 
 
 def _conditions(argument: Argument) -> Iterator[Condition]:
