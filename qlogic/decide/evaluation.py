@@ -74,7 +74,14 @@ def _attempt(inquiry: Inquiry, claim: Evaluation, reach: Reach, seconds: float |
             return Finding(exact)
         if not low.is_constant:
             return Finding(Verdict("unknown", method, reason=_UNPRINTABLE))
-        return Finding(Verdict("bounded", method, reason="the exact degree has too many digits to read back", value=printer.range(low, low)))
+        return Finding(
+            Verdict(
+                "bounded",
+                method,
+                reason="the exact degree has too many digits to read back",
+                value=printer.range(low, low),
+            )
+        )
     if unfolding.unsolved:
         raise UnsolvedLoopError(unfolding.unsolved)
     value = printer.range(low, high)
@@ -122,7 +129,9 @@ class _Printer:
             meaning = printed_meaning(inquiry, value, self._locations, self._state) if short else None
             if meaning and inquiry.solver.valid(context.implies(inquiry.assumptions, context.equal(meaning, end))):
                 return value
-        return Constant(upwards if end.kind == "bool" else _rounded(end.bounds.high if upwards else max(end.bounds.low, 0), upwards))
+        return Constant(
+            upwards if end.kind == "bool" else _rounded(end.bounds.high if upwards else max(end.bounds.low, 0), upwards)
+        )
 
 
 def _rounded(number: Number, upwards: bool) -> Number:

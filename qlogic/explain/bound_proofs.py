@@ -22,7 +22,9 @@ from qlogic.smt.solver import Solver
 def bound_steps(law: Law, proof: Proof) -> list[ProofStep]:
     if not isinstance(proof, BoundProof):
         return []
-    steps = [ProofStep("lemma", f"The claim is an instance of `{each.name}`.", lemma=each.text) for each in proof.instances]
+    steps = [
+        ProofStep("lemma", f"The claim is an instance of `{each.name}`.", lemma=each.text) for each in proof.instances
+    ]
     names = (f"{law.name}_invariant{number if number > 1 else ''}" for number in count(1))
     try:
         for argument in proof.arguments:
@@ -38,17 +40,32 @@ def _steps(argument: Argument, names: Iterator[str]) -> Iterator[ProofStep]:
     side = "above" if system.upper != system.inquiry.theory.space.scale.reversed else "below"
     for lemma in system.lemmas:
         yield ProofStep("lemma", f"`{lemma.name}` bounds a call from {side}.", lemma=lemma.text)
-    summary = " It also stands for the calls that are not tail calls." if system.summarises and not system.lemmas else ""
+    summary = (
+        " It also stands for the calls that are not tail calls." if system.summarises and not system.lemmas else ""
+    )
     if isinstance(steps, Induction):
-        rule, rounds = ("induction", "one round keeps") if steps.rounds == 1 else ("k-induction", f"{steps.rounds} rounds keep")
+        rule, rounds = (
+            ("induction", "one round keeps") if steps.rounds == 1 else ("k-induction", f"{steps.rounds} rounds keep")
+        )
         for point, bound in steps.invariant.items():
             text = PointText(system, point, bound, (), solver)
-            yield ProofStep(rule, f"From {side}, for `{text.call()}`: {rounds} this bound.{summary}", invariant=text.law(next(names)))
+            yield ProofStep(
+                rule,
+                f"From {side}, for `{text.call()}`: {rounds} this bound.{summary}",
+                invariant=text.law(next(names)),
+            )
         return
     for stage in steps.stages:
-        texts = {point: PointText(system, point, steps.invariant[point], _shown(stage, point), solver) for point in stage.measures}
+        texts = {
+            point: PointText(system, point, steps.invariant[point], _shown(stage, point), solver)
+            for point in stage.measures
+        }
         for point, text in texts.items():
-            yield ProofStep("invariant", f"From {side}, for `{text.call()}`: one round keeps this bound.{summary}", invariant=text.law(next(names)))
+            yield ProofStep(
+                "invariant",
+                f"From {side}, for `{text.call()}`: one round keeps this bound.{summary}",
+                invariant=text.law(next(names)),
+            )
             yield from _termination(stage, point, text)
 
 
@@ -62,8 +79,14 @@ def _termination(stage: Stage, point: Point, text: PointText) -> Iterator[ProofS
     measure, reason = [text.expression(each) for each in stage.measures[point]], stage.reason
     if measure:
         order = ", in lexicographic order," if len(measure) > 1 else ""
-        words = "never rises, and settles each call at which it falls" if reason else "falls at each call that the bound rests on"
-        yield ProofStep("measure", f"This measure{order} {words}.", 1, measure=f"({', '.join(measure)})" if order else measure[0])
+        words = (
+            "never rises, and settles each call at which it falls"
+            if reason
+            else "falls at each call that the bound rests on"
+        )
+        yield ProofStep(
+            "measure", f"This measure{order} {words}.", 1, measure=f"({', '.join(measure)})" if order else measure[0]
+        )
     if stage.scheduler:
         yield ProofStep("scheduler", "The scheduler takes, in a fixed order, the first choice that keeps the bound.", 1)
     if isinstance(reason, Potential):

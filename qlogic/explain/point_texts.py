@@ -60,7 +60,11 @@ class PointText:
         parts = [each for each in conjuncts(whole) if each is not context.true]
         kept = [each for each in parts if mentioned.issuperset(unknowns([each]))]
         idle = [each for each in unknowns([whole]) if each not in mentioned and each.kind == "number"]
-        stand_ins = [context.zero, context.one, *[each for each in unknowns([whole]) if each in mentioned and each.bounds.whole and each.kind == "number"]]
+        stand_ins = [
+            context.zero,
+            context.one,
+            *[each for each in unknowns([whole]) if each in mentioned and each.bounds.whole and each.kind == "number"],
+        ]
         met = context.any_of(replace(context, whole, dict.fromkeys(idle, each)) for each in stand_ins)
         related = any(not mentioned.isdisjoint(unknowns([each])) for each in parts if each not in kept)
         return parts if related and not self._solver.valid(context.implies(context.all_of(kept), met)) else kept
@@ -82,7 +86,11 @@ class PointText:
             if isinstance(entry, Closure):
                 term = t.To(term, self._closed(entry))
             elif isinstance(entry, Given):
-                term = t.Project(term, entry.value) if isinstance(entry.value, str) else t.Apply(term, self._value(entry.value))
+                term = (
+                    t.Project(term, entry.value)
+                    if isinstance(entry.value, str)
+                    else t.Apply(term, self._value(entry.value))
+                )
         return show_term(term)
 
     def law(self, name: str) -> str:
@@ -98,10 +106,14 @@ class PointText:
         if tests:
             bound = _guarded(_all(tests), bound, q.Constant(trivial(self._system, self._point).data))
         arguments = tuple([self._argument(each) for each in observed.arguments])
-        formula = show_formula(f.Modal(observed.modality, arguments, self._closed(observed.post)), self._system.inquiry.theory.space)
+        formula = show_formula(
+            f.Modal(observed.modality, arguments, self._closed(observed.post)), self._system.inquiry.theory.space
+        )
         comparator = "<=" if self._system.upper != self._point.scale.reversed else ">="
         text = show_quantity(bound)
-        plain = not isinstance(bound, q.Conditional) and (self._point.scale.value != "bool" or isinstance(bound, q.Constant))
+        plain = not isinstance(bound, q.Conditional) and (
+            self._point.scale.value != "bool" or isinstance(bound, q.Constant)
+        )
         head = " ".join(["law", name, *self._declared(), *([f"where {show_quantity(_all(where))}"] if where else [])])
         return f"{head}: ({self.call()} |= {formula}) {comparator} {text if plain else f'({text})'}"
 
@@ -109,8 +121,16 @@ class PointText:
         groups: dict[str, list[str]] = {}
         for scalar, name in self._binders.items():
             domain = None if scalar.operands else scalar.data.domain
-            sort = "bool" if scalar.kind == "bool" else "nat" if scalar.bounds.whole and scalar.kind == "number" else "real"
-            groups.setdefault(show_sort(domain) if domain and (scalar.kind == "label" or domain is Basic.PROB) else sort, []).append(name)
+            sort = (
+                "bool"
+                if scalar.kind == "bool"
+                else "nat"
+                if scalar.bounds.whole and scalar.kind == "number"
+                else "real"
+            )
+            groups.setdefault(
+                show_sort(domain) if domain and (scalar.kind == "label" or domain is Basic.PROB) else sort, []
+            ).append(name)
         return [f"({' '.join(names)} : {sort})" for sort, names in groups.items()]
 
     def _argument(self, argument: Any) -> q.Quantity:

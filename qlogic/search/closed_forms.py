@@ -34,7 +34,12 @@ class ClosedForms:
                 return somewhere
         pruned = self._pruned(root, path)
         if root.kind == "bool":
-            parts = [each for node in subexpressions([pruned])[:-1] if node.kind == "bool" for each in (node, context.negate(node))]
+            parts = [
+                each
+                for node in subexpressions([pruned])[:-1]
+                if node.kind == "bool"
+                for each in (node, context.negate(node))
+            ]
             return next((each for each in parts if self._implied(path, context.equal(root, each))), pruned)
         return self._reduced(pruned, path)
 
@@ -78,7 +83,12 @@ class ClosedForms:
         options = [node]
         if node.operation == "if":
             test, *arms = node.operands
-            options = [context.choose(test, *map(self._reduced, arms, (context.both(path, test), context.both(path, context.negate(test)))))]
+            options = [
+                context.choose(
+                    test,
+                    *map(self._reduced, arms, (context.both(path, test), context.both(path, context.negate(test)))),
+                )
+            ]
         with suppress(UndecidedError):
             options += filter(None, [self._patched(node, path)])
         return min(options[::-1], key=_length)
@@ -86,13 +96,25 @@ class ClosedForms:
     def _patched(self, node: Expr, path: Expr) -> Expr | None:
         """One fraction for the probabilities strictly between 0 and 1, and other values at the ends where needed."""
         context = self._context
-        ends = [(each, end) for each in unknowns([node]) if not each.bounds.whole for end in (context.zero, context.one)[: 1 + (each.bounds.high == 1)]]
+        ends = [
+            (each, end)
+            for each in unknowns([node])
+            if not each.bounds.whole
+            for end in (context.zero, context.one)[: 1 + (each.bounds.high == 1)]
+        ]
         within = context.all_of([path, *[context.negate(context.equal(*each)) for each in ends]])
         found = self._fraction(node, within) if not self._implied(context.true, context.negate(within)) else None
         for variable, end in ends if found else ():
             there = context.equal(variable, end)
             if found and not self._implied(context.both(path, there), context.equal(node, found)):
-                found = context.choose(there, self._reduced(self._pruned(replace(context, node, {variable: end}), context.both(path, there)), context.both(path, there)), found)
+                found = context.choose(
+                    there,
+                    self._reduced(
+                        self._pruned(replace(context, node, {variable: end}), context.both(path, there)),
+                        context.both(path, there),
+                    ),
+                    found,
+                )
         return found
 
     def _fraction(self, node: Expr, path: Expr) -> Expr | None:
@@ -116,7 +138,10 @@ class ClosedForms:
             numerator = polynomial(algebra, terms)
             denominator = polynomial(algebra, monomials(context, below, part)) if part else context.one
             sampled = replace(context, denominator, {each: context.constant(model[each]) for each in below})
-            wanted = [context.equal(context.multiply(node, denominator), numerator), context.equal(sampled, context.one)]
+            wanted = [
+                context.equal(context.multiply(node, denominator), numerator),
+                context.equal(sampled, context.one),
+            ]
             if solution := requirements.solve([requirements.constraint(context.true, context.all_of(wanted))]):
                 solution = whole_fraction(context, denominator, solution) if part else solution
                 found = filled(context, context.multiply(numerator, context.inverse(denominator)), solution)
@@ -129,6 +154,14 @@ def _length(root: Expr) -> int:
     """Written out, where nothing is shared. A division counts as long, so that one is preferred to several."""
     lengths: dict[Expr, int] = {}
     for node in subexpressions([root]):
-        own = 12 if node.operation == "inverse" else 3 if node.operation == "if" else 0 if node.operation == "product" else 1
+        own = (
+            12
+            if node.operation == "inverse"
+            else 3
+            if node.operation == "if"
+            else 0
+            if node.operation == "product"
+            else 1
+        )
         lengths[node] = own + sum(lengths[operand] for operand in node.operands)
     return lengths[root]

@@ -90,7 +90,11 @@ class Phrasing:
         while product := next((each for each in factors if each.operation == "product"), None):
             factors.remove(product)
             factors += product.operands
-        above = [self._phrase(each, path) for each in sorted(factors, key=lambda each: each.serial) if each.operation != "inverse"]
+        above = [
+            self._phrase(each, path)
+            for each in sorted(factors, key=lambda each: each.serial)
+            if each.operation != "inverse"
+        ]
         whole: q.Quantity = reduce(_times, above) if above else q.Constant(1)
         for divisor in (each.operands[0] for each in factors if each.operation == "inverse"):
             whole = self._guarded(divisor, path, q.Constant(0), q.Binary("/", whole, self._phrase(divisor, path)))
@@ -108,7 +112,9 @@ class Phrasing:
         rest = q.Binary("%", dividend, divisor)
         if above.operation == "remainder":
             return self._guarded(above.operands[1], path, dividend, rest)
-        return self._guarded(above.operands[1], path, q.Constant(0), q.Binary("/", q.Binary("-", dividend, rest), divisor))
+        return self._guarded(
+            above.operands[1], path, q.Constant(0), q.Binary("/", q.Binary("-", dividend, rest), divisor)
+        )
 
     def _over_a_constant(self, node: Expr) -> tuple[Expr, int]:
         """The node as a whole number with no division by a constant in it, and what to divide that by."""

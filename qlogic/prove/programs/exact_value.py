@@ -23,7 +23,13 @@ from qlogic.unfold.states import Locations, State
 
 
 def by_exact_value(
-    inquiry: Inquiry, value: Quantity, ends: Ends, locations: Locations, state: State, method: str, proof: Proof | None = None
+    inquiry: Inquiry,
+    value: Quantity,
+    ends: Ends,
+    locations: Locations,
+    state: State,
+    method: str,
+    proof: Proof | None = None,
 ) -> Verdict | None:
     """`ends` must enclose the degree at this arbitrary state."""
     context = inquiry.context
@@ -58,7 +64,12 @@ def _read_back(text: str, law: Law, space: Space) -> Quantity | None:
         names.declare("label", Token("NAME", name, source, 0, 0), Constant(label), 0)
     scope = Context(names)
     for name, range_ in law.binders:
-        scope.bind(name, StaticVariable(name, range_) if isinstance(range_, Basic | NamedSort) else ProgramVariable(shape_of(range_)))
+        scope.bind(
+            name,
+            StaticVariable(name, range_)
+            if isinstance(range_, Basic | NamedSort)
+            else ProgramVariable(shape_of(range_)),
+        )
     try:
         return Quantities(scope, "the value", space).truth(declarations[0].parts[-1].parts[-1])
     except (InputError, AlreadyReportedError):

@@ -163,7 +163,7 @@ class Termination:
                 self._requirements.constraint(self._active[point], enough[root]) for root in roots if root in enough
             ]
         solution = self._requirements.solve(constraints)
-        return solution and {point: (filled(context, each, solution),) for point, each in measure.items()} or None
+        return (solution and {point: (filled(context, each, solution),) for point, each in measure.items()}) or None
 
     def _best(self, point: Point, choice: Expr) -> list[Expr]:
         """For each operand, where it is as true as any, by the invariant."""

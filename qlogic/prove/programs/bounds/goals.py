@@ -55,7 +55,9 @@ class Goal:
         inquiry.reject(formulas.reader.faults)
         for node in subexpressions((root,)):
             if any(operand in self._ends for operand in node.operands):
-                self._ends[node] = ends_of(context, node, [self._ends.get(each, (each, each)) for each in node.operands])
+                self._ends[node] = ends_of(
+                    context, node, [self._ends.get(each, (each, each)) for each in node.operands]
+                )
         self.low, self.high = self._ends.get(root, (root, root))
 
     def _opened(self, claim: Degree, scope: dict[str, Any]) -> f.Formula:
