@@ -37,8 +37,8 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
         from qlogic.search.programs.idle import with_idle_binders
 
         return with_idle_binders(inquiry, verdict)
-    if verdict.status == "bounded" and inquiry.timeouts:
-        return verdict._replace(status="unknown", reason=f"{inquiry.timeouts[0]}; try a larger --timeout")
+    if verdict.status == "bounded" and inquiry.doubts:
+        return verdict._replace(status="unknown", reason=inquiry.doubts[0])
     if verdict.status == "bounded" and inquiry.options.refute:
         return verdict._replace(reason=runs().limits(verdict.reason))
     return verdict
@@ -58,6 +58,7 @@ def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
         partial(by_invariant, inquiry),
         partial(by_induction, inquiry),
         partial(by_simulation, inquiry, at_first=False),
+        unfoldings.shallowly,
         *long_runs,
         unfoldings.at_length,
     ]

@@ -17,7 +17,7 @@ from qlogic.search.programs.unfolding import Unfolder
 
 
 class Unfoldings:
-    """`exactly` comes before the rules of induction and `at_length` after them. The second goes on from the first."""
+    """`exactly` comes before the rules of induction, and the others after them. Each goes on from the one before."""
 
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry
@@ -25,8 +25,11 @@ class Unfoldings:
 
     def exactly(self) -> Verdict | None:
         """A proof or a refutation from the whole graph, if that is quick to reach."""
-        verdict = self._cases.decide(lambda case: self._part(case).exactly())
-        return verdict if verdict and verdict.status in ("proved", "refuted") else None
+        return self._cases.decide(lambda case: self._part(case).early(Unfolder.exactly))
+
+    def shallowly(self) -> Verdict | None:
+        """A proof or a refutation that the first few levels of an endless graph give."""
+        return self._cases.decide(lambda case: self._part(case).early(Unfolder.shallowly))
 
     def at_length(self) -> Verdict:
         try:
@@ -53,16 +56,18 @@ class _Part:
         self._inquiry = inquiry
         self._abstract = Unfolder(inquiry, {})
         self._congruent = Unfolder(inquiry, {}, congruent=True)
+        self._settled: Verdict | None = None
 
-    def exactly(self) -> Verdict | None:
+    def early(self, attempt: Callable[[Unfolder], Verdict | None]) -> Verdict | None:
         try:
-            return self._abstract.exactly()
+            self._settled = self._settled or attempt(self._abstract)
         except AbstractModelError:
-            return _abstractly(self._congruent, Unfolder.exactly) if self._has_congruence() else None
+            self._settled = _abstractly(self._congruent, attempt) if self._has_congruence() else None
+        return self._settled
 
     def at_length(self) -> Verdict:
         try:
-            return self._for_all_data()
+            return self._settled or self._for_all_data()
         except ShapesError as error:
             largest = largest_to_list(self._inquiry)
             verdict = _Part(self._inquiry.up_to(largest)).at_length()

@@ -7,7 +7,7 @@ is cut where they could part.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from enum import Enum
 from typing import Any, Final, NamedTuple, TypeAlias
 
@@ -76,6 +76,7 @@ class Machine:
         self._trees: dict[tuple[Closure, Frame | None], Tree] = {}
         self._defined: dict[int, tuple[Node, Datum]] = {}
         self._fuel = 0
+        self._first_call: Hashable = None
         # Whether a product was too large to keep, so that one configuration may stand for different trees.
         self.overflowed = False
 
@@ -102,10 +103,16 @@ class Machine:
             return self.run(branches[0].body, {**environment, branches[0].names[0]: position}, effect.stack)
         return self.run(branches[position].body, environment, effect.stack)
 
+    def first_call(self, effect: Effect, position: Estimate) -> Hashable:
+        """The first recursive call on the way to a child, or None. Two children with the same one are the same tree."""
+        self.child(effect, position)
+        return self._first_call
+
     def run(self, term: Any, environment: Mapping[str, Any], stack: Frame | None) -> Tree:
         """The root of a configuration's tree."""
         unrolled: dict[tuple[Closure, Frame | None], None] = {}
         tree = self._reduce(term, environment, stack, unrolled)
+        self._first_call = next(iter(unrolled), None)
         for configuration in unrolled:
             self._trees[configuration] = tree
         return tree
@@ -125,6 +132,7 @@ class Machine:
                     # Every pure loop passes through a `fix`, and the machine is deterministic.
                     configuration = (self.enclose(term, env), stack)
                     if configuration in self._trees:
+                        unrolled[configuration] = None
                         return self._trees[configuration]
                     if configuration in unrolled:
                         return Ending.DIVERGES

@@ -19,9 +19,10 @@ from qlogic.core.diagnostics import InputError
 from qlogic.core.modalities import Modality, reached
 from qlogic.core.numbers import INFINITY
 from qlogic.core.spaces import Range, Scale
-from qlogic.reference.arithmetic import ANY_NATURAL, ANYTHING, ends
+from qlogic.reference.arithmetic import ANY_NATURAL, ANYTHING, ends, whole
 from qlogic.reference.components import components
-from qlogic.reference.machine import Effect
+from qlogic.reference.graph import View
+from qlogic.reference.machine import Effect, Ending, Machine
 from qlogic.reference.modalities import Reading, steers
 from qlogic.reference.quantities import Hole, Pending, Reader, member
 from qlogic.reference.satisfaction import Judge
@@ -30,6 +31,8 @@ from qlogic.reference.stores import ALL_STATES, Store
 
 # The weight of each shared subtree, and under None the constant.
 Form: TypeAlias = dict[Hashable, Any]
+# A graph has one node for all the pure runs that were cut. This tells them apart, by parent, position and view.
+Stalls: TypeAlias = dict[tuple[int, Any, View], tuple[Hashable, View]]
 
 
 def difference(left: Judge, right: Judge, store: Store) -> Range | None:
@@ -43,9 +46,10 @@ def difference(left: Judge, right: Judge, store: Store) -> Range | None:
         return None
     view = left.view(formula, {}, store)
     readings = [judge.reading(each, formula, {}, view) for judge, each in zip((left, right), subjects, strict=True)]
-    ranges = [_ranges(reading) for reading in readings]
+    stalls = [_stalls(left.machine, reading) for reading in readings]
+    ranges = [_ranges(reading, own) for reading, own in zip(readings, stalls, strict=True)]
     shared = {key: each for key, each in ranges[0].items() if key in ranges[1]}
-    bounds = [_bounds(reading, shared) for reading in readings]
+    bounds = [_bounds(reading, own, shared) for reading, own in zip(readings, stalls, strict=True)]
     if not shared or left.machine.overflowed or bounds[0] is None or bounds[1] is None:
         return None
     (left_low, left_high), (right_low, right_high) = bounds[0], bounds[1]
@@ -78,17 +82,25 @@ def _is_sum(residual: Any) -> bool:
     return not isinstance(residual, Pending) or all(solvable_bound(residual, high) for high in (False, True))
 
 
-def _ranges(reading: Reading) -> dict[Hashable, Range]:
-    """The subtrees whose value is finite and not known. A stalled run is no subtree: each may hide another."""
+def _stalls(machine: Machine, reading: Reading) -> Stalls:
+    graph, found = reading.graph, {}
+    for node, (tree, _, _) in enumerate(graph.nodes):
+        for (position, view), child in zip(graph.locals[node].calls, graph.successors[node], strict=True):
+            is_cut = graph.nodes[child][0] is Ending.CUT
+            if is_cut and isinstance(tree, Effect) and (call := machine.first_call(tree, position)) is not None:
+                found[node, position, view] = (call, view)
+    return found
+
+
+def _ranges(reading: Reading, stalls: Stalls) -> dict[Hashable, Range]:
+    """The subtrees whose value is finite and not known."""
     pairs = zip(reading.graph.nodes, map(ends, reading.degrees), strict=True)
-    return {
-        (tree, view): degree
-        for (tree, view, _), degree in pairs
-        if isinstance(tree, Effect) and not degree.exact and degree.high < INFINITY
-    }
+    found: dict[Hashable, Range] = {(tree, view): each for (tree, view, _), each in pairs if isinstance(tree, Effect)}
+    found |= {(call, view): ends(whole(view.modality.result.scale)) for call, view in stalls.values()}
+    return {key: each for key, each in found.items() if not each.exact and each.high < INFINITY}
 
 
-def _bounds(reading: Reading, shared: dict[Hashable, Range]) -> tuple[Form, Form] | None:
+def _bounds(reading: Reading, stalls: Stalls, shared: dict[Hashable, Range]) -> tuple[Form, Form] | None:
     """Affine bounds below and above the root's value."""
     graph = reading.graph
     bounds: dict[int, tuple[Form, Form] | None] = {}
@@ -96,7 +108,12 @@ def _bounds(reading: Reading, shared: dict[Hashable, Range]) -> tuple[Form, Form
         for node in component:
             tree, view, _ = graph.nodes[node]
             degree, rule, successors = ends(reading.degrees[node]), graph.locals[node].solvable, graph.successors[node]
-            children = [each for child in successors if (each := bounds.get(child))]
+            keys = [stalls.get((node, *call)) for call in graph.locals[node].calls]
+            known = [
+                ({key: 1}, {key: 1}) if key in shared else bounds.get(c)
+                for key, c in zip(keys, successors, strict=True)
+            ]
+            children: list[tuple[Form, Form]] = [each for each in known if each]
             if (tree, view) in shared:
                 bounds[node] = {(tree, view): 1}, {(tree, view): 1}
             elif degree.high == INFINITY:

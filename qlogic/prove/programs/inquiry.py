@@ -8,6 +8,8 @@ from typing import Any
 
 from qlogic.core.claims import Comparison, Degree, Evaluation, Law
 from qlogic.core.diagnostics import InputError, InternalError
+from qlogic.core.formulas import Graded
+from qlogic.core.spaces import Scale
 from qlogic.core.modalities import Modality, Operator, reached, signature
 from qlogic.core.nodes import Node, descendants
 from qlogic.core.options import Deadline, Options
@@ -29,6 +31,8 @@ from qlogic.unfold.quantities import Fault, Reader
 from qlogic.unfold.states import Locations
 from qlogic.unfold.unfolding import Quality, Unfolding
 
+EXPECTED_VALUE_HINT = "a degree in `prob` is at most 1; for an expected value write `under Reward`, and `R` for the modality"
+
 
 class Inquiry:
     """`scalars` holds a variable for each binder that may stand in a quantity."""
@@ -46,8 +50,8 @@ class Inquiry:
         self.lemmas = lemmas
         # Why a proof rule that applied did not get through, for the reason of a verdict that is no proof.
         self.setbacks: list[str] = []
-        # Where a search gave up by the clock. A faster machine might have settled the claim, so it is not bounded.
-        self.timeouts: list[str] = []
+        # Why the claim must not pass as bounded: a search met the clock, or saw a failure that it could not replay.
+        self.doubts: list[str] = []
         self.deadline = deadline
         # For a search alone: the size up to which the values of recursive types are listed.
         self.largest: int | None = None
@@ -123,6 +127,9 @@ class Inquiry:
             if model := self.solver.find(goal):
                 model = self.solver.simplest(goal, model)
                 message = fault.message + (f": it is {show_number(model[fault.value])}" if fault.value else "")
+                graded = any(isinstance(node, Graded) and node.span == fault.span for node in self.nodes)
+                if graded and self.theory.space.scale is Scale.PROB and fault.value and model[fault.value] > 1:
+                    raise InputError(fault.span or self.law.span, message, EXPECTED_VALUE_HINT)
                 read = model.consulted([goal])
                 values = [f"{name} = {show_number(model[each])}" for name, each in self.scalars.items() if each in read]
                 if values:

@@ -14,14 +14,14 @@ from qlogic.core.types import Basic
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.unfold.equations import UnsolvedLoopError
-from qlogic.unfold.graph import MOST_VERTICES, EndlessError, Reach, SeemsEndlessError
+from qlogic.unfold.graph import MOST_VERTICES, EndlessError, Reach, SeemsEndlessError, ShortOfTimeError
 
 # A graph that only seems endless is explored for about half the timeout, counted in vertices and not by the clock.
 _VERTICES_A_SECOND, _VERTICES_A_SECOND_IF_SYMBOLIC = 12_000, 200
 _NEAR = 3000
 # Recursion on a natural that is unknown, or as large as `_VAST`, is followed for `_GLANCE` vertices at first.
 _GLANCE, _VAST = 100, 100_000
-_SECONDS_AT_FIRST = 1.0
+SECONDS_AT_FIRST = 1.0
 _DEPTHS = (4, 8, 16, 32, 64, 128, 256, 512)
 # Where the user sets no depth, deepening ends at any of these.
 _MOST_VERTICES_BY_DEFAULT = 3000
@@ -55,7 +55,11 @@ def first_effort(inquiry: Inquiry) -> tuple[Reach, float | None]:
     symbolic = inquiry.positions or not all(each.is_constant for each in inquiry.scalars.values())
     vast = any(isinstance(node, Numeral) and node.value >= _VAST for node in inquiry.nodes)
     vertices = _GLANCE if inquiry.recursive and (_counts(inquiry) or vast) else MOST_VERTICES
-    return Reach(vertices=vertices), _SECONDS_AT_FIRST if symbolic else None
+    return Reach(vertices=vertices), SECONDS_AT_FIRST if symbolic else None
+
+
+def first_stage(inquiry: Inquiry) -> Reach:
+    return Reach(_DEPTHS[0] if inquiry.depth is None else min(_DEPTHS[0], inquiry.depth))
 
 
 def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:
@@ -94,9 +98,8 @@ def deepen_briefly(inquiry: Inquiry, attempt: Attempt) -> Verdict:
 def _whole(inquiry: Inquiry, attempt: Attempt, reach: Reach) -> Verdict:
     try:
         return _finished(attempt(reach, None))
-    except EndlessError as error:
-        if str(error).startswith("half the time"):
-            inquiry.timeouts.append(str(error))
+    except ShortOfTimeError as error:
+        inquiry.doubts.append(f"{error}; try a larger --timeout")
         raise
 
 

@@ -20,6 +20,7 @@ from qlogic.solve.solutions import solve
 from qlogic.unfold.unfolding import Unfolding
 
 _DEEPEST_CUT = 512
+_FEW_STEPS = 20_000
 
 
 def refute(inquiry: Inquiry, unfolding: Unfolding, witness: Witness) -> Verdict:
@@ -27,9 +28,13 @@ def refute(inquiry: Inquiry, unfolding: Unfolding, witness: Witness) -> Verdict:
     if isinstance(inquiry.claim, Degree) and witness.bindings:
         witness = witness._replace(hints=_hints(inquiry, inquiry.claim, unfolding, witness))
 
-    def at(depth: int | None) -> Verdict | Unconfirmed:
+    def at(depth: int | None, effort: Effort | None = None) -> Verdict | Unconfirmed:
         cut = witness._replace(depth=depth, loops=not reach.unrolled)
-        return replay(inquiry.law, cut, lambda system: solve(system, deadline), deadline)
+        return replay(inquiry.law, cut, lambda system: solve(system, deadline), deadline, effort)
+
+    # A pure run that never ends may as well be cut early.
+    if unfolding.stalled and isinstance(outcome := at(reach.depth, Effort(steps=_FEW_STEPS)), Verdict):
+        return outcome
 
     # Both sides were cut together, and the reference cuts each alone, so it may have to go deeper.
     depths = [None] if reach.depth is None else [reach.depth, 2 * reach.depth + 1, 4 * reach.depth + 3]
@@ -56,7 +61,7 @@ def refute_by_run(inquiry: Inquiry, witness: Witness, effort: Effort) -> Verdict
     depth = 4
     while not (verdict.refutation.left.exact and verdict.refutation.right.exact) and depth <= _DEEPEST_CUT:
         if isinstance(outcome := at(depth), Verdict):
-            return _shallowest(at, outcome, depth)
+            return _shallowest(at, outcome, depth) if depth <= _DEEPEST_CUT // 8 else outcome._replace(depth=depth)
         depth *= 2
     return verdict
 

@@ -17,7 +17,14 @@ from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import Obligation
 from qlogic.prove.programs.unfolding import Unfolded
 from qlogic.prove.programs.unknowns import Instance, Position, Unknowns
-from qlogic.search.programs.deepening import Finding, deepen, deepen_briefly, first_effort
+from qlogic.search.programs.deepening import (
+    SECONDS_AT_FIRST,
+    Finding,
+    deepen,
+    deepen_briefly,
+    first_effort,
+    first_stage,
+)
 from qlogic.search.programs.gaps import inconclusive, is_heavy
 from qlogic.search.programs.readback import AbstractModelError
 from qlogic.smt.enclosure import enclose, hides_something
@@ -25,7 +32,7 @@ from qlogic.smt.expressions import subexpressions, unknowns
 from qlogic.smt.models import Model
 from qlogic.smt.rewriting import replace
 from qlogic.unfold.equations import UnsolvedLoopError
-from qlogic.unfold.graph import MOST_VERTICES, Reach, TooManyVerticesError
+from qlogic.unfold.graph import EndlessError, Reach, TooManyVerticesError
 from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import Closure, Opaque, split
 
@@ -50,24 +57,20 @@ class Unfolder:
         self.met_unknowns = False
         # A measure of all that was built and asked so far.
         self.work = 0
+        self._glanced = False
         self.observed: dict[Position, None] = {}
-        # What the whole graph gave at the first attempt, unless a second with more patience may do better.
-        self._whole: Finding | UndecidedError | AbstractModelError | None = None
+        # What each attempt gave, unless one with more patience may do better.
+        self._known: dict[Reach, Finding | UndecidedError | AbstractModelError] = {}
 
     def exactly(self) -> Verdict | None:
         """A proof or a refutation from the whole graph, if that is quick to reach and to solve."""
-        reach, seconds = first_effort(self._inquiry)
-        try:
-            self._whole = finding = self._attempt(reach, seconds)
-        except AbstractModelError as error:
-            self._whole = error
-            raise
-        except UndecidedError as error:
-            glanced = isinstance(error, TooManyVerticesError) and reach.vertices < MOST_VERTICES
-            hurried = glanced or isinstance(error, _HurriedError)
-            self._whole = None if hurried else error
+        return self._early(Reach(), *first_effort(self._inquiry))
+
+    def shallowly(self) -> Verdict | None:
+        """A proof or a refutation from the first stage of deepening, if the graph has no end."""
+        if not isinstance(self._known.get(Reach()), EndlessError) and not self._glanced:
             return None
-        return finding.verdict if finding.verdict.status in ("proved", "refuted") else None
+        return self._early(first_stage(self._inquiry), first_stage(self._inquiry), SECONDS_AT_FIRST)
 
     def verdict(self) -> Verdict:
         return deepen(self._inquiry, self._resumed)
@@ -76,12 +79,25 @@ class Unfolder:
         """For one of many instances: an endless graph is cut early."""
         return deepen_briefly(self._inquiry, self._attempt)
 
+    def _early(self, aim: Reach, reach: Reach, seconds: float | None) -> Verdict | None:
+        try:
+            self._known[aim] = finding = self._attempt(reach, seconds)
+        except AbstractModelError as error:
+            self._known[aim] = error
+            raise
+        except UndecidedError as error:
+            if isinstance(error, TooManyVerticesError) and reach.vertices < aim.vertices:
+                self._glanced = True
+            elif not isinstance(error, _HurriedError):
+                self._known[aim] = error
+            return None
+        return finding.verdict if finding.verdict.status in ("proved", "refuted") else None
+
     def _resumed(self, reach: Reach, seconds: float | None) -> Finding:
-        if reach != Reach() or self._whole is None:
-            return self._attempt(reach, seconds)
-        if isinstance(self._whole, Exception):
-            raise self._whole
-        return self._whole
+        known = self._known.get(reach) or self._attempt(reach, seconds)
+        if isinstance(known, Exception):
+            raise known
+        return known
 
     def _attempt(self, reach: Reach, seconds: float | None) -> Finding:
         inquiry, context = self._inquiry, self._inquiry.context
@@ -149,11 +165,11 @@ class Unfolder:
         try:
             return query(allowed)
         except UndecidedError as error:
-            if whole and seconds:
+            if seconds:
                 raise _HurriedError(str(error)) from None
             if before - deadline.remaining() >= allowed * _NEARLY:
                 where = "on the solution of the loops" if whole else f"at depth {unfolding.reach.depth}"
-                self._inquiry.timeouts.append(f"the solver ran out of time {where}")
+                self._inquiry.doubts.append(f"the solver ran out of time {where}; try a larger --timeout")
             if not unfolding.solved_loops:
                 raise
             raise UnsolvedLoopError(f"on the solution of the loops, {error}") from None

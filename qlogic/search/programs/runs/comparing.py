@@ -78,6 +78,8 @@ class Comparer:
         self._scale = theory.space.scale
         self._top, self._bottom = f.Const(Constant(self._scale.top)), f.Const(Constant(self._scale.bottom))
         self.cut = False
+        # The judge knows a formula by its identity, so none may be freed.
+        self._judged: list[Formula] = []
 
     def difference(self, left: Any, right: Any, type_: Type) -> Difference | None:
         """Each side is a machine value, or a `Program`."""
@@ -113,10 +115,27 @@ class Comparer:
         return operate(self._comparator, left, right) is False
 
     def _of_producers(self, left: Program, right: Program, type_: ProducerType) -> Difference | None:
-        # Parameters and thunks among the results leave too much to guess.
-        if not is_first_order(type_.result) or any(each.parameters for each in self._theory.modalities):
+        # Parameters, and thunks among the results, leave too much to guess.
+        if any(each.parameters for each in self._theory.modalities):
             return self._symbolically(left, right, type_)
+        if not is_first_order(type_.result):
+            return self._symbolically(left, right, type_) or self._by_first_results(left, right, type_)
         return next(filter(None, (self._under(each, left, right) for each in self._theory.modalities)), None)
+
+    def _by_first_results(self, left: Program, right: Program, type_: ProducerType) -> Difference | None:
+        """What tells apart one result of each side may tell the sides apart. It is run at the chosen arguments."""
+        trees = [self._judge.tree(left), self._judge.tree(right)]
+        for modality in self._theory.modalities:
+            if modality.definition is None:
+                view = View(modality, (), self._state)
+                surveys = [Survey(self._judge.machine, tree, view, self._search, {}) for tree in trees]
+                results = [tree.value for each in surveys for tree in each.results()[:1]]
+                if len(results) == 2 and (inner := self.difference(results[0], results[1], type_.result)):
+                    formula = f.Modal(modality, (), inner.formula)
+                    self._judged.append(formula)
+                    if self._fails(*[self._judge.judge(each, formula, {}, self._state) for each in (left, right)]):
+                        return Difference(formula, self._state)
+        return None
 
     def _under(self, modality: Modality, left: Program, right: Program) -> Difference | None:
         trees = [self._judge.tree(left), self._judge.tree(right)]
@@ -148,8 +167,7 @@ class Comparer:
         if table is None:
             return None
         everything = list(leaves[0] | leaves[1])
-        if table[0] or self._plainest:
-            table = self._simplified(table, everything, fails)
+        table = self._simplified(table, everything, fails)
         return Difference(f.Modal(modality, (), self._valuation(table, everything)), self._state)
 
     def _tables(self, left: list[Leaf], right: list[Leaf], small: bool) -> Iterator[Table]:

@@ -59,12 +59,13 @@ class Generator:
         self._permissions: list[Permission] = []
         self._diverges = True
 
-    def trial(self) -> Trial | None:
-        """None if no draw met the law's `where`."""
-        for attempt in range(_REDRAWS):
+    def trial(self, fixed: Trial | None = None) -> Trial | None:
+        """None if no draw of the inputs that are not `fixed` met the law's `where`."""
+        fixed = fixed or {}
+        for attempt in range(1 if len(fixed) == len(self._inputs.all) else _REDRAWS):
             chosen: dict[Hashable, Any] = {}
             for each in self._inputs.all:
-                chosen[each.key] = self._input(each, chosen)
+                chosen[each.key] = fixed.get(each.key) or self._input(each, chosen)
             if self._inputs.admits(chosen):
                 return chosen
             self._labels = self._inputs.labels
@@ -103,8 +104,8 @@ class Generator:
         return random.randint(1, 3) if draw < 0.68 else random.randint((self._magnitude + 1) // 2, self._magnitude)
 
     def _numeral(self) -> int:
-        if self._near and self._random.random() < 0.1 and self._highest != 0:
-            return self._random.choice(self._near)
+        if self._inputs.numbers and self._random.random() < 0.1 and self._highest != 0:
+            return int(self._random.choice(self._inputs.numbers)) + self._random.randint(0, 1)
         return next(self._counter) if self._highest is None else self._random.randint(0, self._highest)
 
     def _member(self, sort: Sort, labels: Mapping[NamedSort, list[Any]]) -> Any:

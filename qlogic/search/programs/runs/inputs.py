@@ -57,6 +57,7 @@ class Inputs:
             self.all += dict.fromkeys(self._arguments(inquiry.claim.type))
         if inquiry.theory.space.stateful:
             self.all += [Input(label, NAT) for label in self._locations()]
+        self.naturals = [each.key for each in self.all if each.range is NAT]
 
     def bindings(self, trial: Trial) -> tuple[tuple[str, Any], ...]:
         return tuple((name, trial[name]) for name, _ in self._inquiry.law.binders)
@@ -105,6 +106,7 @@ class Inputs:
             case ProducerType():
                 claim = self._inquiry.claim._replace(type=type_)
                 yield from (Input(position, each) for position, each in positions_of((), claim).items())
+                inner = [type_.result]
             case ThunkType(computation):
                 inner = [computation]
             case ProductType(fields):

@@ -71,6 +71,9 @@ class Survey(Graph):
             return Reading(self._machine, tree, view, leaf, self._search, []).degrees[0]
         return self.degrees[0]
 
+    def results(self) -> list[Returned]:
+        return [tree for tree, _, _ in self.nodes if isinstance(tree, Returned)]
+
     def settle(self) -> None:
         for (tree, view, _), degree in zip(self.nodes, self.degrees, strict=True):
             if not isinstance(degree, Interval):
@@ -107,7 +110,6 @@ class QuickJudge(Judge):
     ) -> None:
         super().__init__(Unit(), formula, space, search, machine)
         self._state, self._settled = state, settled
-        self.cut = False
 
     def reading(self, program: Program, formula: Modal, bound: Mapping[str, Any], view: View) -> Any:
         body = formula.body
@@ -115,7 +117,6 @@ class QuickJudge(Judge):
         survey = Survey(self.machine, self.tree(program), view, self._search, settled)
         degree = survey.degree(lambda value, store: self.judge(value, body, bound, store))
         survey.settle()
-        self.cut |= survey.cut
         return _Degrees(degree)
 
     def threshold(self, subject: Any, formula: Step, bound: Mapping[str, Any]) -> tuple[Estimate, Store | None]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
+from itertools import chain, islice
 from typing import Any
 
 from qlogic.core import terms as t
@@ -18,18 +19,21 @@ from qlogic.search.programs.runs.inputs import Input, Inputs, Trial
 _PLAIN_NUMBERS = (Fraction(1, 2), 1, 0, 2)
 _PLAIN_VALUES: tuple[t.Value, ...] = (t.Unit(), t.Numeral(0), t.FALSE)
 _SCANNED = 3
+_LARGE = 40
 
 
 class Shrinker:
-    """`fails` runs a trial, and may raise to end the shrinking. `best` is the simplest so far."""
+    """`fails` runs a trial. `spend` counts other work, and may raise to stop. `best` is the simplest so far."""
 
-    def __init__(self, inputs: Inputs, trial: Trial, fails: Callable[[Trial], bool]) -> None:
-        self._inputs, self._fails = inputs, fails
+    def __init__(
+        self, inputs: Inputs, trial: Trial, fails: Callable[[Trial], bool], spend: Callable[[int], None]
+    ) -> None:
+        self._inputs, self._fails, self._spend = inputs, fails, spend
         self.best = trial
         self._tried: set[tuple[Any, ...]] = set()
 
     def shrink(self) -> None:
-        naturals = [each.key for each in self._inputs.all if each.range is NAT]
+        naturals = self._inputs.naturals
         before = None
         while before is not self.best:
             before = self.best
@@ -37,16 +41,16 @@ class Shrinker:
                 self._improves({key: t.Numeral(0)})
             for key in naturals:
                 self._bisect(key)
+            while any(map(self._improves, self._together(naturals))):
+                pass
             for each in self._inputs.all:
                 while each.range is not NAT and any(self._improves({each.key: term}) for term in self._simpler(each)):
                     pass
-            while any(map(self._improves, self._together(naturals))):
-                pass
 
-    def scan(self, start: int) -> None:
+    def scan(self) -> None:
         """A failure need not persist at larger naturals, so try each one below it."""
-        for key in [each.key for each in self._inputs.all if each.range is NAT]:
-            any(self._improves({key: t.Numeral(lower)}) for lower in range(start, self.best[key].value))
+        for key in self._inputs.naturals:
+            any(self._improves({key: t.Numeral(lower)}) for lower in range(self.best[key].value))
 
     def _improves(self, changes: Trial) -> bool:
         trial = {**self.best, **changes}
@@ -54,6 +58,7 @@ class Shrinker:
         if key in self._tried or trial == self.best:
             return False
         self._tried.add(key)
+        self._spend(1)
         if not (self._inputs.admits(trial) and self._fails(trial)):
             return False
         self.best = trial
@@ -91,8 +96,13 @@ class Shrinker:
     def _simpler(self, input_: Input) -> Iterator[Node]:
         term, range_ = self.best[input_.key], input_.range
         if isinstance(range_, Sort):
-            return self._plainer(term)
-        return (each for each in self._variants(term) if not each.free and has_type(each, range_))
+            yield from self._plainer(term)
+            return
+        size = len(list(descendants(term)))
+        for each in chain(_far_parts(term, size), self._variants(term)):
+            self._spend(1 + size // 4)
+            if not each.free and has_type(each, range_):
+                yield each
 
     def _variants(self, node: Node) -> Iterator[Node]:
         """The node with one part made simpler, the outermost first. Not all are well typed."""
@@ -136,6 +146,13 @@ def _parts(node: Node, kind: Any) -> Iterator[Node]:
                 yield substitute(child.body, dict.fromkeys(used, value))
         else:
             yield from (each for each in (child, *child.children()) if isinstance(each, kind))
+
+
+def _far_parts(term: Node, size: int) -> Iterator[Node]:
+    """Parts from well inside a large term, such as the second half of a list."""
+    parts = list(descendants(term)) if size > _LARGE else []
+    for start in (size - size // 8, size // 2, size // 4, size // 8) if parts else ():
+        yield from islice((each for each in parts[start:] if type(each) is type(term)), 1)
 
 
 def _with_child(node: Node, position: int, replacement: Node) -> Node:

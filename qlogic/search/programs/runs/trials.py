@@ -44,10 +44,11 @@ _LARGEST_ARGUMENT = 2
 
 
 class Outcome(NamedTuple):
-    """A witness if the claim seems to fail. Otherwise `whole` says that nothing was cut."""
+    """A witness if the claim seems to fail. Otherwise `whole` says that nothing was cut that matters."""
 
     witness: Witness | None = None
     whole: bool = False
+    stalled: bool = False
 
 
 class Runner:
@@ -75,7 +76,7 @@ class Runner:
                 witness = self._of_comparison(claim, trial, nodes, plainest)
         except (OutOfStepsError, UndecidedError):
             return Outcome()
-        return Outcome(witness, not (self._cut or machine.stalled))
+        return Outcome(witness, not (self._cut or machine.stalled), machine.stalled)
 
     def _judge(self, formula: Any, trial: Trial, nodes: int) -> tuple[QuickJudge, Search]:
         state = self._inputs.state(trial)
@@ -101,7 +102,7 @@ class Runner:
         judge, _ = self._judge(substitute(claim.formula, values), trial, nodes)
         degree = judge.judge(self._subjects(trial, claim.term)[0], judge.formula, {}, state)
         holds = operate(claim.comparator, degree, evaluate(substitute(claim.bound, values), {}, state))
-        self._cut = judge.cut and isinstance(holds, Interval)
+        self._cut = isinstance(holds, Interval)
         return Witness(self._inputs.bindings(trial), claim.formula, state) if holds is False else None
 
     def _of_comparison(self, claim: Comparison, trial: Trial, nodes: int, plainest: bool) -> Witness | None:
