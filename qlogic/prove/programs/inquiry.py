@@ -9,11 +9,11 @@ from typing import Any
 from qlogic.core.claims import Comparison, Degree, Evaluation, Law
 from qlogic.core.diagnostics import InputError, InternalError
 from qlogic.core.formulas import Graded
-from qlogic.core.spaces import Scale
 from qlogic.core.modalities import Modality, Operator, reached, signature
 from qlogic.core.nodes import Node, descendants
 from qlogic.core.options import Deadline, Options
 from qlogic.core.quantities import Constant
+from qlogic.core.spaces import Scale
 from qlogic.core.terms import Fix, Perform
 from qlogic.core.types import BOOL, NAT, Basic, Label, NamedSort
 from qlogic.core.verdicts import Query
@@ -31,7 +31,9 @@ from qlogic.unfold.quantities import Fault, Reader
 from qlogic.unfold.states import Locations
 from qlogic.unfold.unfolding import Quality, Unfolding
 
-EXPECTED_VALUE_HINT = "a degree in `prob` is at most 1; for an expected value write `under Reward`, and `R` for the modality"
+EXPECTED_VALUE_HINT = (
+    "a degree in `prob` is at most 1; for an expected value write `under Reward`, and `R` for the modality"
+)
 
 
 class Inquiry:

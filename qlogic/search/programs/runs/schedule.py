@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from qlogic.core.claims import Degree
 from qlogic.core.diagnostics import InputError
+from qlogic.core.formulas import Graded
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import EXPECTED_VALUE_HINT, Inquiry
-from qlogic.core.formulas import Graded
 from qlogic.reference.replay import Effort
 from qlogic.search.programs.refuting import refute_by_run
 from qlogic.search.programs.runs.coverage import coverage
@@ -93,7 +93,10 @@ class Runs:
             return self._runner.run(trial, nodes, plainest)
         except InputError as error:
             span, message, hint = error.diagnostic
-            if any(isinstance(node, Graded) and node.span == span for node in self._inquiry.nodes) and "`prob`" in message:
+            if (
+                any(isinstance(node, Graded) and node.span == span for node in self._inquiry.nodes)
+                and "`prob`" in message
+            ):
                 raise InputError(span, message, EXPECTED_VALUE_HINT) from None
             values = ", ".join(f"{key} = {trial[key].value}" for key in self._inputs.naturals if isinstance(key, str))
             if values:
