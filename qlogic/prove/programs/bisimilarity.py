@@ -18,7 +18,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import combinations, permutations
-from typing import Any
+from typing import TypeVar
 
 from qlogic.core.modalities import Modality
 from qlogic.core.types import (
@@ -42,7 +42,9 @@ from qlogic.unfold.satisfaction import Program
 from qlogic.unfold.states import State
 from qlogic.unfold.trees import Stuck, Tree
 from qlogic.unfold.unfolding import Unfolding
-from qlogic.unfold.values import Tagged, as_expression, split
+from qlogic.unfold.values import Tagged, Value, as_argument, as_expression, as_thunk, as_tuple, split
+
+T = TypeVar("T")
 
 # Past these, two leaves or continuations are left unrelated, which can only lose a proof.
 _MOST_OBSERVATIONS = 1500
@@ -67,19 +69,18 @@ class Relating:
         self.observations: list[Observation] = []
         self.used_congruence = False
 
-    def values(self, left: Any, right: Any, type_: ValueType) -> list[Check]:
+    def values(self, left: Value, right: Value, type_: ValueType) -> list[Check]:
         context, type_ = self._context, unrolled(type_)
         if isinstance(type_, ThunkType):
-            checks = self._programs(Program(left), Program(right), type_.computation)
+            checks = self._programs(Program(as_thunk(left)), Program(as_thunk(right)), type_.computation)
             return [check.under(("force", None)) for check in checks]
         if left == right and is_first_order(type_):
             return []
         if isinstance(type_, PairType):
             found: list[Check] = []
             for position, part in enumerate((type_.first, type_.second)):
-                found += [
-                    each.under(("component", position)) for each in self.values(left[position], right[position], part)
-                ]
+                checks = self.values(as_tuple(left)[position], as_tuple(right)[position], part)
+                found += [each.under(("component", position)) for each in checks]
             return found
         if (
             isinstance(left, Tagged)
@@ -130,7 +131,7 @@ class Relating:
         symbols: dict[Hashable, Symbol] = {}
         results: dict[Expr, Result] = {}
 
-        def valuation(value: Any, there: State) -> Expr:
+        def valuation(value: Value, there: State) -> Expr:
             outline, scalars = split(context, value)
             degree = context.apply(symbols.setdefault(outline, Symbol("leaf", self._scale)), (*scalars, *there))
             results[degree] = Result(value, there, degree)
@@ -174,7 +175,7 @@ class Relating:
             self._known[key] = compare(), faults[before:]
         return self._known[key][0]
 
-    def _pairs(self, items: Sequence[Any]) -> list[tuple[Any, Any]]:
+    def _pairs(self, items: Sequence[T]) -> list[tuple[T, T]]:
         return list(combinations(items, 2) if self._symmetric else permutations(items, 2))
 
     def _fact(self, same: Expr, compare: Callable[[], list[Check]], left: Expr, right: Expr) -> Expr:
@@ -204,15 +205,16 @@ class Relating:
         )
         return self._fact(same, compare, left.degree, right.degree)
 
-    def _alike(self, left: Any, right: Any) -> Expr:
+    def _alike(self, left: Value, right: Value) -> Expr:
         """Whether two values agree outside their thunks."""
         context = self._context
         if isinstance(left, int | Expr) and isinstance(right, int | Expr):
             return context.equal(as_expression(context, left), as_expression(context, right))
+        if isinstance(left, Tagged) and isinstance(right, Tagged) and left.tag == right.tag:
+            return self._alike(left.payload, right.payload)
         if isinstance(left, Tagged) or isinstance(right, Tagged):
-            same_tag = isinstance(left, Tagged) and isinstance(right, Tagged) and left.tag == right.tag
-            return self._alike(left.payload, right.payload) if same_tag else context.false
-        return context.all_of(map(self._alike, left, right)) if isinstance(left, tuple) else context.true
+            return context.false
+        return context.all_of(map(self._alike, left, as_tuple(right))) if isinstance(left, tuple) else context.true
 
     def _contexts(self, result: ValueType, left: UnknownValue, right: UnknownValue) -> Expr:
         context, first, second = self._context, left.view, right.view
@@ -236,7 +238,7 @@ class Relating:
         self._continuations += 1
         for type_, one, other in zip(left.types, left.given, right.given, strict=True):
             if type_ is not None and one != other:
-                checks += self.values(one, other, type_)
+                checks += self.values(as_argument(one), as_argument(other), type_)
                 self.used_congruence |= not is_first_order(type_)
         if left.frame is not right.frame:
             self.used_congruence = True

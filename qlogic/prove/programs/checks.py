@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from qlogic.core.modalities import Modality
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.quantities import Argument
 from qlogic.unfold.states import Locations, State
+from qlogic.unfold.values import Operand, Value
 
 # One way into a term: `thunk(..)`, `[V]`, `[@tag]`, `fst` or `snd`, or `@tag(..)`.
-Step: TypeAlias = tuple[Literal["force", "apply", "project", "component", "tag"], Any]
+Step: TypeAlias = tuple[Literal["force", "apply", "project", "component", "tag"], Operand | None]
 
 
 class Result(NamedTuple):
     """A leaf, and the unknown truth value that it has at a state."""
 
-    value: Any
+    value: Value
     state: State
     degree: Expr
 
@@ -33,13 +34,13 @@ class Observation(NamedTuple):
     state: State
     degrees: list[Expr]
     results: list[Result]
-    related: dict[tuple[Any, Any], list[Check]]
+    related: dict[tuple[Value, Value], list[Check]]
 
 
 class Mismatch(NamedTuple):
     """Two values that may differ in a natural or a tag. This is the first."""
 
-    value: Any
+    value: Value
 
 
 class Check(NamedTuple):

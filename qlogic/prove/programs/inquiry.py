@@ -99,7 +99,7 @@ class Inquiry:
             self._qualities[modality] = self.facts.rule_quality([modality], operators, self.deadline)
         return self._qualities[modality]
 
-    def locations(self, further: Iterable[Any] = ()) -> Locations:
+    def locations(self, further: Iterable[object] = ()) -> Locations:
         """The labels that the claim or its theory mentions, its binders of declared sorts, and any among `further`."""
         if not self.theory.space.stateful:
             return Locations(self.context, ())

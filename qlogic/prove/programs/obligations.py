@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qlogic.core.claims import Comparison, Degree, Evaluation
 from qlogic.core.terms import Computation, Term
@@ -16,6 +16,7 @@ from qlogic.unfold.quantities import combine
 from qlogic.unfold.satisfaction import Program, Satisfaction
 from qlogic.unfold.states import Locations, State
 from qlogic.unfold.unfolding import Unfolding
+from qlogic.unfold.values import Value, as_thunk
 
 
 class Obligation(NamedTuple):
@@ -23,12 +24,12 @@ class Obligation(NamedTuple):
 
     failure: Expr
     degrees: list[Expr]
-    scope: Mapping[str, Any]
+    scope: Mapping[str, Value]
     source: tuple[Check, list[Observation]] | Reading
     by_congruence: bool = False
 
 
-def subject(inquiry: Inquiry, term: Term, scope: Mapping[str, Any]) -> Any:
+def subject(inquiry: Inquiry, term: Term, scope: Mapping[str, Value]) -> Value:
     """A value, or the thunk of a computation."""
     return inquiry.machine.suspend(term, scope) if isinstance(term, Computation) else inquiry.machine.value(term, scope)
 
@@ -47,7 +48,7 @@ def _of_comparison(
     claim: Comparison,
     unfolding: Unfolding,
     unknowns: Unknowns,
-    scope: dict[str, Any],
+    scope: dict[str, Value],
     congruent: bool,
 ) -> Iterator[Obligation]:
     context = inquiry.context
@@ -71,17 +72,17 @@ class Reading(NamedTuple):
 
 
 def read_formula(
-    inquiry: Inquiry, claim: Degree | Evaluation, unfolding: Unfolding, locations: Locations, scope: dict[str, Any]
+    inquiry: Inquiry, claim: Degree | Evaluation, unfolding: Unfolding, locations: Locations, scope: dict[str, Value]
 ) -> Reading:
     state = locations.arbitrary()[0]
     satisfaction = Satisfaction(unfolding, inquiry.theory.space, locations)
-    judged = subject(inquiry, claim.term, scope)
-    judged = Program(judged) if isinstance(claim.term, Computation) else judged
+    value = subject(inquiry, claim.term, scope)
+    judged = Program(as_thunk(value)) if isinstance(claim.term, Computation) else value
     return Reading(satisfaction.degree(judged, claim.formula, scope, state), satisfaction, locations, state)
 
 
 def _of_degree(
-    inquiry: Inquiry, claim: Degree, unfolding: Unfolding, unknowns: Unknowns, scope: dict[str, Any]
+    inquiry: Inquiry, claim: Degree, unfolding: Unfolding, unknowns: Unknowns, scope: dict[str, Value]
 ) -> Obligation:
     context = inquiry.context
     locations = inquiry.locations(unknowns.locations)

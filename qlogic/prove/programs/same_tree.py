@@ -9,7 +9,7 @@ the monad laws and algebraicity. A pair that is met again below an operator or a
 from __future__ import annotations
 
 from collections import deque
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from qlogic.core.claims import Comparison
 from qlogic.core.types import (
@@ -30,7 +30,7 @@ from qlogic.prove.programs.unknowns import Unknowns, as_value_type, parts_of
 from qlogic.smt.expressions import Expr, unknowns
 from qlogic.unfold.satisfaction import Program
 from qlogic.unfold.trees import Branch, Leaf, Operation, Stuck, Tree
-from qlogic.unfold.values import Tagged, as_expression, split
+from qlogic.unfold.values import Holding, Tagged, Value, as_argument, as_expression, as_thunk, as_tuple, split
 
 # The symbolic conditions under which a pair is reached.
 Path: TypeAlias = frozenset[Expr]
@@ -96,14 +96,14 @@ class _Matcher:
             raise _MismatchError
         self._required.append(required)
 
-    def _values(self, left: Any, right: Any, type_: ValueType, path: Path) -> None:
+    def _values(self, left: Value, right: Value, type_: ValueType, path: Path) -> None:
         context, type_ = self._context, unrolled(type_)
         if isinstance(type_, ThunkType):
-            self._programs(Program(left), Program(right), type_.computation, path)
+            self._programs(Program(as_thunk(left)), Program(as_thunk(right)), type_.computation, path)
         elif isinstance(left, int | Expr) and isinstance(right, int | Expr):
             self._require(path, context.equal(as_expression(context, left), as_expression(context, right)))
         elif not isinstance(type_, SumType):
-            for (_, part), one, other in zip(parts_of(type_), left, right, strict=True):
+            for (_, part), one, other in zip(parts_of(type_), as_tuple(left), as_tuple(right), strict=True):
                 self._values(one, other, part, path)
         elif isinstance(left, Tagged) and isinstance(right, Tagged) and left.tag == right.tag:
             self._values(left.payload, right.payload, dict(type_.cases)[left.tag], path)
@@ -173,7 +173,7 @@ class _Matcher:
     def _stuck(self, left: Stuck, right: Stuck, result: ValueType, path: Path) -> None:
         for type_, one, other in zip(left.types, left.given, right.given, strict=True):
             if type_ is not None:
-                self._values(one, other, type_, path)
+                self._values(as_argument(one), as_argument(other), type_, path)
         if left.frame is None and right.frame is None:
             return
         values = self._unknowns.values(left.result, ())
@@ -185,7 +185,7 @@ class _Matcher:
                 (self._machine.resume(left.frame, value), self._machine.resume(right.frame, value), result, path)
             )
 
-    def _unused_natural(self, live: Any, path: Path) -> tuple[Expr, Path]:
+    def _unused_natural(self, live: Holding, path: Path) -> tuple[Expr, Path]:
         """A variable that nothing live mentions, and the path without it. Reusing one lets a loop of reads close."""
         used = set(unknowns(split(self._context, live)[1]))
         variable = next((each for each in self._naturals if each not in used), None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from qlogic.core.claims import Binder, Comparison, Degree, Evaluation
 from qlogic.core.diagnostics import UndecidedError
@@ -30,7 +30,7 @@ from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Pick, renewed
 from qlogic.unfold.machine import Machine
 from qlogic.unfold.primitives import tagged
-from qlogic.unfold.values import Closure, Opaque, as_value
+from qlogic.unfold.values import Closure, Opaque, Value, as_value
 
 # A binder's name, or the function type whose argument is meant, and then the way to a thunk inside the value.
 Position: TypeAlias = tuple[Hashable, ...]
@@ -114,7 +114,7 @@ class Unknowns:
     def __init__(self, machine: Machine, instance: Instance, largest: int | None = None) -> None:
         self._largest = largest
         self.partial = False
-        self.scalars: dict[str, Any] = {}
+        self.scalars: dict[str, Value] = {}
         self._context = machine.context
         self._machine = machine
         self._instance = instance
@@ -123,7 +123,7 @@ class Unknowns:
         picks = [node.symbol for node in descendants(*instance.values()) if isinstance(node, Pick)]
         self.locations = [self._context.apply(each) for each in picks if isinstance(each.domain, NamedSort)]
 
-    def values(self, type_: ValueType, position: Position) -> list[Any]:
+    def values(self, type_: ValueType, position: Position) -> list[Value]:
         """Values, made of new variables, that between them cover the type."""
         if isinstance(type_, RecursiveType):
             if self._largest is None:
@@ -143,9 +143,9 @@ class Unknowns:
         parts = [(step, self.values(part, (*position, step))) for step, part in parts_of(type_)]
         if isinstance(type_, SumType):
             return [tagged(self._context, str(tag), each) for tag, payloads in parts for each in payloads]
-        return _combinations([values for _, values in parts])
+        return [*_combinations([values for _, values in parts])]
 
-    def _sized(self, type_: ValueType, size: int) -> list[Any]:
+    def _sized(self, type_: ValueType, size: int) -> list[Value]:
         if isinstance(type_, RecursiveType):
             return self._sized(unrolled(type_), size)
         if isinstance(type_, PairType):
@@ -157,10 +157,10 @@ class Unknowns:
             return [tagged(self._context, tag, each) for tag, own in payloads for each in own]
         return [] if size else self.values(type_, ())
 
-    def scopes(self, binders: Sequence[Binder], scalars: Mapping[str, Expr]) -> list[dict[str, Any]]:
+    def scopes(self, binders: Sequence[Binder], scalars: Mapping[str, Expr]) -> list[dict[str, Value]]:
         """Values for all the binders, that between them cover all cases."""
         self.scalars = {in_template(name): as_value(each) for name, each in scalars.items()}
-        choices = [
+        choices: list[list[Value]] = [
             [as_value(scalars[name])]
             if isinstance(range_, Basic | NamedSort) or name in scalars
             else self.values(as_value_type(range_), (name,))
@@ -169,7 +169,7 @@ class Unknowns:
         return [dict(zip([name for name, _ in binders], each, strict=True)) for each in _combinations(choices)]
 
 
-def _combinations(choices: list[list[Any]]) -> list[tuple[Any, ...]]:
+def _combinations(choices: list[list[Value]]) -> list[tuple[Value, ...]]:
     count = 1
     for each in choices:
         count *= len(each)

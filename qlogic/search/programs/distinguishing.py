@@ -18,7 +18,7 @@ from qlogic.search.state_functions import Contents, state_function
 from qlogic.smt.context import Context
 from qlogic.smt.enclosure import enclose
 from qlogic.smt.expressions import Expr
-from qlogic.unfold.values import Tagged
+from qlogic.unfold.values import Tagged, Value, as_argument, as_tuple
 
 
 class Distinguisher:
@@ -46,20 +46,20 @@ class Distinguisher:
 
     def _wrapped(self, step: Step, body: Formula) -> Formula:
         kind, what = step
-        if kind == "force":
+        if what is None:
             return f.Forced(body)
         if kind == "apply":
-            return f.Applied(self._readback.value(what), body)
-        if kind == "component":
+            return f.Applied(self._readback.value(as_argument(what)), body)
+        if isinstance(what, int):
             return f.Component(what, body)
-        return f.Tagged(what, body) if kind == "tag" else f.Projected(what, body)
+        return f.Tagged(str(what), body) if kind == "tag" else f.Projected(str(what), body)
 
     def _junction(self, join: bool, parts: Sequence[Formula]) -> Formula:
         unit = self._bottom if join else self._top
         kept = [part for part in parts if part != unit]
         return f.Junction(join, tuple(kept)) if len(kept) > 1 else kept[0] if kept else unit
 
-    def _pattern(self, value: Any) -> Formula:
+    def _pattern(self, value: Value) -> Formula:
         """Top at the values that agree with this one outside their thunks, and bottom at the others."""
         if isinstance(value, int | Expr):
             scalar = self._model[value] if isinstance(value, Expr) else value
@@ -70,7 +70,7 @@ class Distinguisher:
             )
         if isinstance(value, Tagged):
             return f.Tagged(value.tag, self._pattern(value.payload))
-        parts = enumerate(map(self._pattern, value if isinstance(value, tuple) else ()))
+        parts = enumerate(map(self._pattern, as_tuple(value) if isinstance(value, tuple) else ()))
         return self._junction(False, [f.Component(position, part) for position, part in parts if part != self._top])
 
     def _contents(self, result: Result) -> Contents:

@@ -19,7 +19,13 @@ from qlogic.smt.models import Model, simple_members
 from qlogic.unfold.code import Pick
 from qlogic.unfold.quantities import Argument, UnknownFunction
 from qlogic.unfold.states import Locations
-from qlogic.unfold.values import Closure, Tagged, as_expression
+from qlogic.unfold.values import (
+    Closure,
+    Tagged,
+    Value,
+    as_expression,
+    as_tuple,
+)
 
 
 class AbstractModelError(Exception):
@@ -41,24 +47,24 @@ class Readback:
         for node in model.consulted(roots):
             self._tables.setdefault(node.data, {})[tuple([model[each] for each in node.operands])] = model[node]
 
-    def bindings(self, binders: Sequence[Binder], scope: Mapping[str, Any]) -> tuple[tuple[str, Any], ...]:
+    def bindings(self, binders: Sequence[Binder], scope: Mapping[str, Value]) -> tuple[tuple[str, Any], ...]:
         found: list[tuple[str, Any]] = []
         for name, range_ in binders:
             if isinstance(range_, Basic | NamedSort):
-                found.append((name, q.Constant(self.model[scope[name]])))
+                found.append((name, q.Constant(self.model[as_expression(self._context, scope[name])])))
             else:
                 term = self.value(scope[name])
                 unwrapped = term.body if isinstance(term, t.Thunk) and isinstance(range_, ComputationType) else term
                 found.append((name, unwrapped))
         return tuple(found)
 
-    def value(self, value: Any) -> t.Value:
+    def value(self, value: Value) -> t.Value:
         if isinstance(value, int | Expr):
             return _literal(self.model[value] if isinstance(value, Expr) else value)
         if isinstance(value, Tagged):
             return t.Inject(value.tag, self.value(value.payload))
         if isinstance(value, tuple):
-            return t.Pair(*map(self.value, value)) if value else t.Unit()
+            return t.Pair(*map(self.value, as_tuple(value))) if value else t.Unit()
         if isinstance(value, Closure):
             template, scalars = self._unknowns.templates[value], self._unknowns.scalars
             known = {name: self.model[as_expression(self._context, scalars[name])] for name in template.free}
