@@ -17,10 +17,10 @@ from qlogic.elaborate.formulas import abbreviation
 from qlogic.elaborate.laws import Draft, check_coverage, elaborate_law, needs_theory
 from qlogic.elaborate.lemmas import Stated
 from qlogic.elaborate.modalities import Modalities
-from qlogic.elaborate.names import AlreadyReportedError, Catalogue, Names, NameSpace
+from qlogic.elaborate.names import AlreadyReportedError, Catalogue, MissingUseError, Names, NameSpace
 from qlogic.elaborate.recursion import Definitions
 from qlogic.elaborate.scope import Def
-from qlogic.elaborate.theories import Coverage, theory_of_members, written_theory
+from qlogic.elaborate.theories import Coverage, theory_of_members, with_theory_for, written_theory
 from qlogic.elaborate.types import BUILT_IN_SORTS, BUILT_IN_TYPES, declared_type, static_sort
 from qlogic.syntax.declarations import parse_file
 from qlogic.syntax.surface import Source, Token, Tree
@@ -170,7 +170,10 @@ class _File:
     def _state(self, tree: Tree, theory: Theory | None, labels: tuple[Label, ...], free: bool) -> None:
         """A law that is `free` needs no theory."""
         fresh = self._errors.attempt(tree, partial(self._names.check_fresh, "law", tree.parts[0]))
-        draft = elaborate_law(tree, self._names, theory, labels)
+        try:
+            draft = elaborate_law(tree, self._names, theory, labels)
+        except MissingUseError as error:
+            raise with_theory_for(error, tree, theory, self._names) from None
         if theory is None and needs_theory(tree) and not free:
             raise AlreadyReportedError
         self._drafts.append(draft)

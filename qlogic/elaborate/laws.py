@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
 from qlogic.core.claims import (
@@ -14,6 +15,7 @@ from qlogic.core.claims import (
     ModalityProperty,
     TheoryProperty,
 )
+from qlogic.core.diagnostics import InputError
 from qlogic.core.modalities import Modality, Operator, Theory, signature
 from qlogic.core.terms import Return, Term, Value
 from qlogic.core.types import Basic, Label, NamedSort, ProducerType, is_first_order
@@ -22,9 +24,9 @@ from qlogic.elaborate.constants import natural
 from qlogic.elaborate.formulas import Formulas
 from qlogic.elaborate.lemmas import named_lemmas
 from qlogic.elaborate.lowering import NoComputationError, default_comparisons, lower
-from qlogic.elaborate.names import AlreadyReportedError, Names
+from qlogic.elaborate.names import AlreadyReportedError, Names, UnknownNameError
 from qlogic.elaborate.quantities import Quantities
-from qlogic.elaborate.scope import Context
+from qlogic.elaborate.scope import Bound, Context
 from qlogic.elaborate.terms import Terms, value_for_computation
 from qlogic.elaborate.theories import Coverage, written_theory
 from qlogic.elaborate.types import described
@@ -47,7 +49,24 @@ def needs_theory(tree: Tree) -> bool:
 
 def elaborate_law(tree: Tree, names: Names, theory: Theory | None, labels: tuple[Label, ...]) -> Draft:
     """With no theory, the terms are still checked for their own errors."""
-    context = Context(names)
+
+    def with_more(variables: Mapping[str, Bound]) -> Draft:
+        context = Context(names)
+        for name, meaning in variables.items():
+            context.bind(name, meaning)
+        return _law(tree, context, theory, labels)
+
+    try:
+        return with_more({})
+    except UnknownNameError as error:
+        from qlogic.elaborate.unbound import missing_binders
+
+        span, message, hint = error.diagnostic
+        raise InputError(span, message, missing_binders(tree, error, with_more) or hint) from None
+
+
+def _law(tree: Tree, context: Context, theory: Theory | None, labels: tuple[Label, ...]) -> Draft:
+    names = context.names
     name, binder_list, condition, bound, using, written = tree.parts
     binders, restrictions = bind_all(binder_list, context, static_only=tree.kind == "eval")
     where = None

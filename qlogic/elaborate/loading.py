@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from qlogic.core.claims import Module
 from qlogic.core.diagnostics import Diagnostic, Span
 from qlogic.core.modalities import Modality
 from qlogic.elaborate.files import Elaborated, elaborate_file
-from qlogic.elaborate.names import Names, NameSpace
+from qlogic.elaborate.names import Names
 from qlogic.syntax import limits
 from qlogic.syntax.decoding import UnreadableError, clean, read_text
 from qlogic.syntax.spelling import did_you_mean, listed
@@ -38,6 +39,13 @@ def encodings_folder() -> Path:
     package = Path(__file__).resolve().parent.parent
     shipped = package / "_encodings"
     return shipped if shipped.is_dir() else package.parent / "encodings"
+
+
+class _TooDeepError(Exception):
+    """It passes through the files of the chain, so that only the first reports it."""
+
+    def __init__(self, span: Span) -> None:
+        self.span = span
 
 
 class _Unit(NamedTuple):
@@ -115,9 +123,15 @@ class Loader:
             cycle = [*list(self._open.values())[list(self._open).index(real) :], self._open[real]]
             raise item.error(f"this `use` closes a cycle: {' -> '.join(cycle)}", "move what they share to a new file")
         if len(self._open) > limits.IMPORT_DEPTH:
-            raise item.error(f"files use each other deeper than the limit of {limits.IMPORT_DEPTH}")
+            raise _TooDeepError(item.span)
         try:
             unit = self._import(path, real)
+        except _TooDeepError as error:
+            if len(self._open) > 1:
+                raise
+            message = f"from here, files use each other deeper than the limit of {limits.IMPORT_DEPTH}"
+            hint = f"the limit is passed on line {error.span.line} of {quote(error.span.file)}; shorten the chain"
+            raise item.error(message, hint) from None
         except UnreadableError as error:
             hint = error.hint or self._hint_for_path(path)
             raise item.error(f"cannot read {quote(path)}: {error.reason}", hint) from None
@@ -157,18 +171,13 @@ class Loader:
         near = [stem] if stem in _stems(folder) else _stems(folder)
         return did_you_mean(name, [f"{each}.qlaw" for each in near]) or "the path is relative to the file that uses it"
 
-    def _catalogue(self, space: NameSpace, name: str) -> str | None:
-        """Which encoding to `use` for a name: `standard` if that has it."""
+    def _catalogue(self) -> Iterator[tuple[str, Names]]:
         if any(os.path.dirname(real) == self._encodings for real in self._open):
-            return None
+            return
         for stem in sorted(_stems(self._encodings), key=lambda stem: stem != "standard"):
             path = os.path.join(self._encodings, f"{stem}.qlaw")
-            try:
-                if name in self._import(path, os.path.realpath(path)).elaborated.names.in_scope(space):
-                    return stem
-            except UnreadableError:
-                continue
-        return None
+            with suppress(UnreadableError):
+                yield stem, self._import(path, os.path.realpath(path)).elaborated.names
 
 
 def _relative(item: Token, folder: str) -> str:

@@ -12,8 +12,8 @@ from qlogic.syntax.surface import Token
 # Effects and definitions share the space `program`.
 NameSpace: TypeAlias = Literal["program", "rule set", "modality", "theory", "formula", "type", "sort", "label", "law"]
 
-# Which shipped encoding declares a name, if one does.
-Catalogue: TypeAlias = Callable[[NameSpace, str], str | None]
+# The shipped encodings, each by what a `use` calls it, with `standard` first. They are read only to explain an error.
+Catalogue: TypeAlias = Callable[[], Iterable[tuple[str, "Names"]]]
 
 
 class AlreadyReportedError(Exception):
@@ -22,6 +22,13 @@ class AlreadyReportedError(Exception):
 
 class MissingUseError(InputError):
     """A name of a shipped encoding that was not brought in. Only the first in a file is worth reporting."""
+
+
+class UnknownNameError(InputError):
+    """A name in a program, or `in_quantity`, that is like no other. It may be a variable that was never bound."""
+
+    name: str
+    in_quantity = False
 
 
 class Postponed(NamedTuple):
@@ -48,7 +55,7 @@ class Names:
     def __init__(self, catalogue: Catalogue) -> None:
         self._own: dict[tuple[NameSpace, str], tuple[int, Entry]] = {}
         self._imported: dict[tuple[NameSpace, str], list[tuple[int, Entry]]] = {}
-        self._catalogue = catalogue
+        self.catalogue = catalogue
         # Where the file declares each name, known before it is elaborated.
         self.announced: dict[tuple[NameSpace, str], Token] = {}
         # After a `use` that failed, any name might have come from it.
@@ -145,8 +152,9 @@ class Names:
             if (declared := self.announced.get((space, name.text))) is not None:
                 return name.error(message, _too_early(name, declared, space))
         for space in spaces:
-            if (encoding := self._catalogue(space, name.text)) is not None:
-                return MissingUseError(name.span, message, f"a `use` is missing: add `use {encoding}` above")
+            for encoding, names in self.catalogue():
+                if name.text in names.in_scope(space):
+                    return MissingUseError(name.span, message, f"a `use` is missing: add `use {encoding}` above")
         visible = [key for key in {**self._imported, **self._own} if self._visible(key, name.start)]
         near = did_you_mean(name.text, [*others, *[text for space, text in visible if space in spaces]])
         for space, text in visible:
@@ -155,7 +163,11 @@ class Names:
                 return name.error(
                     message, f"`{text}` is {kind}, which cannot stand here; {near or hint or ''}".strip("; ")
                 )
-        return name.error(message, near or hint)
+        if noun != "name" or (near and len(name.text) > 2):
+            return name.error(message, near or hint)
+        error = UnknownNameError(name.span, message, near or hint)
+        error.name, error.in_quantity = name.text, "label" in spaces
+        return error
 
 
 def _too_early(name: Token, declared: Token, space: NameSpace) -> str:

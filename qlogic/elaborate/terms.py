@@ -15,6 +15,7 @@ from qlogic.core.quantities import Connective, Parameter
 from qlogic.core.types import BOOL, NAT, UNIT, Basic, ComputationType
 from qlogic.elaborate.calls import call, usage
 from qlogic.elaborate.constants import natural
+from qlogic.elaborate.foreign_names import with_foreign_hint
 from qlogic.elaborate.instances import instance, static_arguments
 from qlogic.elaborate.patterns import check_subject, close_sum, typed_pattern
 from qlogic.elaborate.scope import Callee, Context, Def, ProgramVariable, StaticVariable, check_distinct
@@ -117,6 +118,11 @@ class Terms:
                 if tree.kind == "then":
                     return t.To(first, self.scope([None], [result], parts[1], expected))
                 return t.To(first, self._binding(parts[1], result, parts[2], expected))
+            case "let" if self.is_computation(parts[1]):
+                self.infer(parts[1])
+                pattern, first = parts[0].quoted[1:-1], parts[1].quoted[1:-1]
+                hint = f"write `{first} to {pattern}.` to run it, or `let {pattern} be thunk({first}).` to suspend it"
+                raise parts[1].error(f"expected a value, but {parts[1].quoted} is a computation", hint)
             case "let":
                 shape = Shape("value")
                 return t.Let(self.value(parts[1], shape), self._binding(parts[0], shape, parts[2], expected))
@@ -162,7 +168,8 @@ class Terms:
         names = self.context.names
         meaning = self.context.bound(name) or self.context.callee(name) or names.find("program", name)
         if meaning is None:
-            raise names.unknown("name", name, ("program",), [*self.context.variables(), *_KEYWORDS])
+            error = names.unknown("name", name, ("program",), [*self.context.variables(), *_KEYWORDS])
+            raise with_foreign_hint(error, name, "program")
         return meaning
 
     def _named(self, tree: Tree, expected: Shape) -> Any:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping
 
-from qlogic.core.modalities import Modality, Operator, Theory, reached
-from qlogic.elaborate.names import AlreadyReportedError, Names
-from qlogic.elaborate.scope import check_distinct
+from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
+from qlogic.elaborate.names import AlreadyReportedError, MissingUseError, Names
+from qlogic.elaborate.scope import Def, check_distinct
 from qlogic.syntax.spelling import listed
 from qlogic.syntax.surface import Piece, Token, Tree
 
@@ -42,6 +42,47 @@ def written_theory(written: Token | Tree, names: Names) -> Theory:
     raise names.unknown("theory", written, ("theory",))
 
 
+def _shipped_theory(names: Names, operators: Collection[Operator], programs: Collection[str] = ()) -> str | None:
+    """A hint with the smallest theory of any encoding that has these effects, and the `use` for it and the programs."""
+    catalogue = list(names.catalogue())
+    fitting = [
+        (len(effects), encoding != "standard", len(shipped.in_scope("theory")), name, encoding, shipped)
+        for encoding, shipped in catalogue
+        for name, theory in shipped.in_scope("theory").items()
+        if theory is not None and set(operators) <= (effects := set(signature(theory.modalities)))
+    ]
+    if not fitting:
+        return None
+    *_, name, encoding, shipped = min(fitting, key=lambda each: each[:3])
+    uses = [] if name in names.in_scope("theory") else [encoding]
+    for program in sorted(set(programs).difference(shipped.in_scope("program"))):
+        uses.append(next(other for other, its in catalogue if program in its.in_scope("program")))
+    addition = f"add `use {', '.join(dict.fromkeys(uses))}` above, and " if uses else ""
+    return f"the theory `{name}` has all the effects of this law: {addition}write `under {name}`"
+
+
+def with_theory_for(error: MissingUseError, law: Tree, theory: Theory | None, names: Names) -> MissingUseError:
+    """Where a law names an effect that is not brought in, the `use` alone may leave it outside the theory."""
+    trees, operators = [law], set()
+    for tree in trees:
+        trees += [part for part in tree.parts if isinstance(part, Tree)]
+    programs = {name: each for _, shipped in names.catalogue() for name, each in shipped.in_scope("program").items()}
+    programs.update(names.in_scope("program"))
+    used = {tree.parts[0].text for tree in trees if tree.kind in ("name", "indexed")} & programs.keys()
+    for name in used:
+        meaning = programs[name]
+        operators.update(
+            [meaning] if isinstance(meaning, Operator) else meaning.operators if isinstance(meaning, Def) else ()
+        )
+    span, message, hint = error.diagnostic
+    # The rules of this file's own modalities are not read yet.
+    known = theory is not None and all(each.span.file != span.file for each in theory.modalities)
+    if theory is None or not known or operators <= set(signature(theory.modalities)):
+        return error
+    better = _shipped_theory(names, operators, {name for name in used if name not in names.in_scope("program")})
+    return MissingUseError(span, message, better or hint)
+
+
 class Coverage:
     """Which operators modalities have rules for. It can be asked only once all their bodies are elaborated."""
 
@@ -68,7 +109,11 @@ class Coverage:
             if namesakes:
                 hint = f"its rule is for another `{operator.name}`, the one declared in {namesakes[0].span.file}"
             else:
-                hint = self._alternatives(operators) or f"give `{lacking.name}` a rule for it"
+                hint = (
+                    self._alternatives(operators)
+                    or _shipped_theory(self._names, operators)
+                    or f"give `{lacking.name}` a rule for it"
+                )
             raise name.error(
                 f"the effect `{operator.name}`{through} is outside the theory `{theory.name}`: "
                 f"`{lacking.name}` has no rule for it",

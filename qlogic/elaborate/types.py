@@ -25,6 +25,7 @@ from qlogic.core.types import (
     ValueType,
     is_first_order,
 )
+from qlogic.elaborate.foreign_names import with_foreign_hint
 from qlogic.elaborate.names import Names
 from qlogic.elaborate.scope import check_distinct
 from qlogic.syntax import limits
@@ -118,7 +119,9 @@ def _named(name: Token, names: Names) -> Sized:
             f"`{name.text}` is a static sort, not a type of programs",
             f"only a law's binder, an index or a parameter can range over it, as in `law name (p : {name.text}): ..`",
         )
-    raise names.unknown("type", name, ("type", "sort"), [*BUILT_IN_TYPES, *BUILT_IN_SORTS], "numbers have type `nat`")
+    hint = f"the built-in types are `unit`, `nat` and `bool`; declare another by `type {name.text} = ..`"
+    error = names.unknown("type", name, ("type", "sort"), [*BUILT_IN_TYPES, *BUILT_IN_SORTS], hint)
+    raise with_foreign_hint(error, name, "type")
 
 
 def _of_kind(tree: Tree, names: Names, computation: bool, itself: RecursiveType | None = None) -> Sized:

@@ -1,14 +1,16 @@
 """The LALR table that Lark builds from grammar.lark, cached as plain data so that most runs never import Lark.
 
-The cache is JSON, which cannot run code. It is kept beside the package's bytecode or else in the user's own cache
-folder, never in a shared one. Where neither can be written, each run builds the table anew.
+The cache is JSON, which cannot run code. It is kept in the user's cache folder, or else in a temporary folder that is
+theirs alone. Where neither can be written, each run builds the table anew.
 """
 
 from __future__ import annotations
 
 import json
 import os
+import stat
 import zlib
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
@@ -38,21 +40,47 @@ def parse_table() -> Table:
     return cached_table(grammar, _cache_folders())
 
 
-def cached_table(grammar: bytes, folders: list[str]) -> Table:
+def cached_table(grammar: bytes, folders: Iterable[str]) -> Table:
+    """The table is kept in the first folder that takes it."""
     name = f"grammar-{zlib.crc32(_FORMAT + grammar):08x}.table"
+    tried = []
     for folder in folders:
         if (table := _read(os.path.join(folder, name))) is not None:
             return table
+        tried.append(folder)
     table = _build(grammar.decode())
-    for folder in folders:
+    for folder in tried:
         if _write(table, folder, name):
             break
     return table
 
 
-def _cache_folders() -> list[str]:
+def _cache_folders() -> Iterator[str]:
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-    return [os.path.join(_HERE, "__pycache__"), *([os.path.join(home, "qlogic")] if os.path.isabs(home) else [])]
+    if os.path.isabs(home):
+        folder = os.path.join(home, "qlogic")
+        yield folder
+        with suppress(OSError):
+            os.makedirs(folder, 0o755, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return
+    if (private := _private_folder()) is not None:
+        yield private
+
+
+def _private_folder() -> str | None:
+    """A table decides how laws are read, so it must not come from a folder that another user could have made."""
+    if not hasattr(os, "getuid"):
+        return None
+    import tempfile
+
+    try:
+        folder = os.path.join(tempfile.gettempdir(), f"qlogic-{os.getuid()}")
+        os.makedirs(folder, 0o700, exist_ok=True)
+        found = os.lstat(folder)
+    except OSError:
+        return None
+    return folder if stat.S_ISDIR(found.st_mode) and found.st_uid == os.getuid() and not found.st_mode & 0o077 else None
 
 
 def _read(path: str) -> Table | None:

@@ -6,6 +6,7 @@ import unicodedata
 
 from qlogic.core.diagnostics import Diagnostic, InputError
 from qlogic.syntax import limits
+from qlogic.syntax.habits import foreign_form
 from qlogic.syntax.lexer import DECLARATION_WORDS, RESERVED
 from qlogic.syntax.parser import CONTEXTUAL, StuckError, acceptable, parse_declaration
 from qlogic.syntax.spelling import decimal_comma, listed, nearest
@@ -14,6 +15,7 @@ from qlogic.syntax.surface import Token, quote
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _COMPARATORS = {"==", "!=", "<", "<=", ">", ">="}
 _OPERATORS = {"+", "-", "*", "/", "%", "and", "or", "\\/", "/\\", "at", "to", ";", "@", "(", "["}
+_WHERE_A_NAME_IS_BOUND = {"NAME", "rec", "true", "false", ":", ")", "}", "(", "@", "NUMBER", "S", "Z"}
 _DESCRIPTIONS = {"NAME": "a name", "NUMBER": "a number", "STRING": "a quoted path", "END": "a new declaration"}
 # A phrase is recognised by a token that only it can begin with.
 _PHRASES = (("diverge", "a term"), ("infinity", "a quantity"), ("fst", "a formula"), ("F", "a type"))
@@ -68,14 +70,14 @@ _CONFUSIONS = (
     ("-", "diverge", "programs have no negative numbers"),
     (".", "infinity", "write a digit before the point, as in `0.5`"),
     ("if", "infinity", "put this `if` in parentheses"),
-    ("NUMBER", "S", "the patterns for a natural are `Z` and `S(n)`"),
-    ("NAME", "S", "a pattern is `Z`, `S(n)`, `@tag`, `@tag(x)` or `(x, y)`; there is no catch-all"),
 )
 
 
 def explain(chunk: list[Token], position: int, following: list[Token] | None) -> tuple[Diagnostic, list[Token]]:
     """What is wrong at a position of a declaration; and if a keyword was misspelt, the tokens with it put right."""
     found = chunk[position]
+    if (foreign := foreign_form(chunk, position)) is not None:
+        return foreign, []
     if found.kind == "STRAY":
         return _stray(found), []
     for suspect in _suspects(chunk, position):
@@ -147,10 +149,12 @@ def _used_as_name(chunk: list[Token]) -> bool:
 
 
 def _stands_for_name(found: Token, wanted: set[str]) -> bool:
-    return found.kind in DECLARATION_WORDS or wanted <= {"NAME", "rec", "true", "false", ":", ")", "}"}
+    return found.kind in DECLARATION_WORDS or wanted <= _WHERE_A_NAME_IS_BOUND
 
 
 def _describe(wanted: set[str]) -> str:
+    if "Z" in wanted and "diverge" not in wanted:
+        return "a name or a pattern"
     if "law" in wanted:
         return "a declaration such as `use`, `under`, `def` or `law`"
     if "monotone" in wanted:
@@ -183,17 +187,20 @@ def _hint(chunk: list[Token], position: int, wanted: set[str]) -> str | None:
         return "`;` joins two computations, and a declaration needs no mark at its end"
     if before.kind in ("thunk", "force", "fix", "S") and wanted == {"("}:
         return f"write `{before.kind}(..)`, with parentheses"
-    return _hint_from_habit(before, found, wanted) or _hint_from_brackets(chunk, position, wanted)
+    return _hint_from_habit(chunk[:position] or [found], found, wanted) or _hint_from_brackets(chunk, position, wanted)
 
 
-def _hint_from_habit(before: Token, found: Token, wanted: set[str]) -> str | None:
+def _hint_from_habit(earlier: list[Token], found: Token, wanted: set[str]) -> str | None:
     """Forms that other languages have."""
+    before = earlier[-1]
     if found.text == "in" and "." in wanted:
         return "write `let x be V. M`, with a full stop"
-    if found.kind == "," and wanted in ({":", "NAME"}, {")", "*", "->"}):
+    if found.kind == "," and wanted in ({":", "NAME"}, {")", "*", "->"}, {")", "*", "->", "with"}):
         return "binders are written without commas, as in `(x y : nat) (m : F nat)`"
-    if found.kind == "," and ")" in wanted and "to" in wanted:
-        return "a tuple has two parts: write `(a, (b, c))`"
+    if found.kind == "END" and "else" in wanted:
+        return "an `if` has both branches; one that does nothing is `else return ()`"
+    if found.kind in (",", "}") and wanted == {":"} and "sum" in [token.text for token in earlier]:
+        return "each case needs its type, as in `sum { none: unit, some: nat }`"
     if found.kind in (")", ",") and wanted == {":"}:
         return "a parameter needs its type, as in `x: nat`"
     if found.kind == "-" and before.kind == "NAME" and before.end == found.start and "+" not in wanted:

@@ -89,6 +89,52 @@ def errors(text, head=HEAD):
         ("modality Q : state -> prob { lookup[a](k) => ^k }", "`k(0)`"),
         ("modality Q : prob { por(x, y) => E_err[{ ^oops: y }](x) }", "cannot depend on the tree"),
         ("^modality Q : prob = P modality P : prob = 1 - Q", "Q -> P -> Q"),
+        ("law a (m : F nat with { ^nor }): m == m", "outside the theory"),
+        ("law a (m : ^F U F nat with { }): m == m", "higher-order"),
+        ("law a (m : ^U F nat -> F nat with { }): m == m", "higher-order"),
+        ("law a (n : ^nat with { }): n == n", "is neither"),
+        ("law a (m : F nat with { flip[^1/2] }): m == m", "a label or an earlier static binder"),
+        ("law a (m : F nat with { flip[^p] }) (p : prob): m == m", "unknown name `p`"),
+        ("law a (m : F nat with { ^flip[l, l] }): m == m", "takes 1 index"),
+        ("def d = diverge law a (m : F nat with { ^d }): m == m", "not an effect"),
+        ("nonlaw a: 1 == 2 law b using ^a: 1 == 1", "is a `nonlaw`"),
+        ("eval a: return 1 law b using ^a: 1 == 1", "is an `eval`"),
+        ("law a: monotone E law b using ^a: 1 == 1", "is a property"),
+        ("law a: 1 == 1 law b ^using a: monotone E", "takes no lemmas"),
+        ("law b using ^a: 1 == 1 law a: 1 == 1", "further down"),
+        ("law a using ^a: 1 == 1", "cannot refer to itself"),
+        ("law a: 1 == 1 under Pure law b using ^a: 1 == 1", "is under `Prob`"),
+        ("eval a (m : ^F nat): m |= top", "cannot depend on a binder"),
+        ("eval a: ^3", "write `return 3`"),
+        ("eval a: ^fun x: nat. return x", "apply it"),
+        ("eval a: ^return thunk(diverge)", "cannot be listed"),
+        ("type t = ^nat * t", "no finite value"),
+        ("type t = ^t", "no finite value"),
+        ("type t = ^sum { a: unit, b: U F t }", "holds a thunk"),
+        ("type t = sum { a: unit, b: t } type u = sum { a: nat, b: u } def d(x: t): F u = return ^x", "has type `t`"),
+        ("def d(p: bool * nat) = ^match p { (true, _) => diverge, (_, Z) => diverge }", "`(@false, S(n))`"),
+        ("def d(n: nat) = match n { _ => diverge, ^S(Z) => diverge }", "never fits"),
+        ("def d = return 1 to ^S(n). diverge", "does not fit `Z`"),
+        ("def d = diverge to (a, ^a). diverge", "appears twice"),
+        ("def d(p: nat * nat) = let (a, ^b, c) be p. diverge", "expected type `nat`"),
+        ("def d = match 1 { ^101 => diverge, _ => diverge }", "limit of 100"),
+        ("def d(a: U F nat) = return (^a == a)", "holds a thunk"),
+        ("def d = return (if true then 1 else ^())", "expected type `nat`"),
+        ("eval a (b : bool): diverge |= [^if b then 1 else 2] top", "only stand inside a computation"),
+        ("def c[p: prob] = diverge def d = ^c", "takes 1 static argument"),
+        ("def c[p: prob] = diverge def d = c[^1 + 1/2]", "is not in `prob`"),
+        ("def c[n: nat] = diverge law a (p : prob): c[^p] == diverge", "may not be a whole number"),
+        ("def c[n: nat] = return n def d(k: nat) = ^c[k - 1]", "ordinary parameter"),
+        ("def c[n: nat] = n def d = flip[^c](diverge, diverge)", "with no parameters"),
+        ("def c[^f: nat -> nat] = diverge", "cannot be a function"),
+        ("def c[n: nat](^n: nat) = diverge", "appears twice"),
+        ("def rec c[p: prob]: F nat = ^c[p / 2]", "stay fixed"),
+        ("def rec c[n: nat]: F nat = return 1 to n. ^c[n]", "stay fixed"),
+        ("def rec c[p: prob]: F nat = ^d def rec d: F nat = c[1]", "stay fixed"),
+        ("def rec a: F nat = c def b = ^a def rec c: F nat = b", "make `b` a `def rec`"),
+        ("def a = ^b def rec b: F nat = diverge", "further down"),
+        ("def rec a: F nat = b def rec b: F nat = nor(a, a) law c: ^a == a", "`nor`, which `a` uses"),
+        ("def t(m: F unit) = m def d = t(^())", "write `return ()`"),
         ("rules Unused { por(x, y) => x at state[l := ^z] }", "unknown name `z`"),
         ("rules R { por(x, y) => ^z } modality P : prob with R modality Q : cost with R", "unknown name `z`"),
     ],
@@ -122,6 +168,9 @@ def test_independent_errors_are_all_reported_in_order():
         "modality Q : prob { por(x, y) => z } under { Q } law a: por(diverge, diverge) == diverge",
         "label a b : Loc def d = lookup[a](x. lookup[b](y. diverge))",
         "under Nothing law a: nor(diverge, diverge) == diverge eval b: diverge |= May(top)",
+        "def rec a: F nat = b def rec b: F nat = a(1) law c: a == b",
+        "def rec a: F nat = b def rec b: F nat = (; law c: a == b",
+        "law a: 1 == () law b using a: 1 == 1",
         "use nothing under Theirs law a: their(diverge) == diverge",
     ],
 )
@@ -132,6 +181,13 @@ def test_what_rests_on_an_error_is_silent(text):
 def test_a_missing_use_is_named_once():
     (diagnostic,) = errors("under Prob\nlaw a: por(diverge, diverge) == diverge\nlaw b: monotone E", head="")
     assert (diagnostic.span.line, diagnostic.hint) == (1, "a `use` is missing: add `use standard` above")
+
+
+def test_a_lemma_may_stand_in_an_import(tmp_path):
+    (tmp_path / "lemmas.qlaw").write_text(HEAD + "law base: 1 == 1")
+    text = 'use "lemmas.qlaw" under { E } law own: 2 == 2 law a using base, own: 3 == 3'
+    own, law = Loader().load_text(text, folder=str(tmp_path)).module.laws
+    assert (law.lemmas[0].name, law.lemmas[1] is own) == ("base", True)
 
 
 def test_a_missing_theory_is_named_once():

@@ -136,7 +136,9 @@ def test_too_many_variables_at_once_are_refused(monkeypatch):
 def test_a_chain_of_imports_has_a_limit(tmp_path):
     for n in range(limits.IMPORT_DEPTH + 1):
         (tmp_path / f"{n}.qlaw").write_text(f'use "{n + 1}.qlaw"')
-    assert "deeper than the limit" in Loader().load(str(tmp_path / "0.qlaw")).diagnostics[-1].message
+    (diagnostic,) = Loader().load(str(tmp_path / "0.qlaw")).diagnostics
+    assert diagnostic.span.file.endswith("/0.qlaw".replace("/", os.sep))
+    assert "deeper than the limit" in diagnostic.message
 
 
 def test_a_flood_of_errors_is_cut_short():

@@ -129,6 +129,22 @@ def test_a_changed_grammar_has_a_table_of_its_own(tmp_path):
     assert tables.cached_table(GRAMMAR + b" NAME", [str(tmp_path)]).productions[0][1] == first.productions[0][1] + 1
 
 
+def test_the_table_is_kept_in_the_users_cache_and_not_in_the_package(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    assert list(tables._cache_folders()) == [str(tmp_path / "qlogic")]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no owners to compare")
+def test_a_temporary_folder_holds_the_table_only_if_it_is_private(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    tables.cached_table(GRAMMAR, tables._cache_folders())
+    (table,) = tmp_path.glob("qlogic-*/*.table")
+    table.parent.chmod(0o777)
+    assert str(table.parent) not in tables._cache_folders()
+
+
 def test_a_warm_load_does_not_import_lark():
     tables.parse_table()
     code = (
