@@ -130,8 +130,8 @@ class Loader:
             if len(self._open) > 1:
                 raise
             message = f"from here, files use each other deeper than the limit of {limits.IMPORT_DEPTH}"
-            hint = f"the limit is passed on line {error.span.line} of {quote(error.span.file)}; shorten the chain"
-            raise item.error(message, hint) from None
+            place = f"line {error.span.line} of {quote(error.span.file)}"
+            raise item.error(message, f"the limit is passed on {place}; shorten the chain") from None
         except UnreadableError as error:
             hint = error.hint or self._hint_for_path(path)
             raise item.error(f"cannot read {quote(path)}: {error.reason}", hint) from None

@@ -63,7 +63,7 @@ def _shipped_theory(names: Names, operators: Collection[Operator], programs: Col
 
 def with_theory_for(error: MissingUseError, law: Tree, theory: Theory | None, names: Names) -> MissingUseError:
     """Where a law names an effect that is not brought in, the `use` alone may leave it outside the theory."""
-    trees, operators = [law], set()
+    trees, operators = [law], set[Operator]()
     for tree in trees:
         trees += [part for part in tree.parts if isinstance(part, Tree)]
     programs = {name: each for _, shipped in names.catalogue() for name, each in shipped.in_scope("program").items()}

@@ -72,7 +72,7 @@ def _translated(stuck: _Stuck) -> str | None:
     kept = len(stuck.tokens.all)
     for _ in range(_MOST_EDITS):
         edit = _edit(stuck)
-        if edit is None:
+        if edit is None or len(stuck.tokens.all) > _MOST_TOKENS:
             return None
         before = stuck.tokens
         kept = min(kept, edit.start)

@@ -8,7 +8,9 @@ import random
 import re
 from pathlib import Path
 
+from qlogic.core.nodes import Node, descendants
 from qlogic.elaborate.loading import Loader, encodings_folder
+from qlogic.elaborate.sugar import Sugar
 from qlogic.syntax.decoding import read_text
 from qlogic.syntax.lexer import RESERVED
 from qlogic.syntax.parse_table import parse_table
@@ -16,15 +18,24 @@ from qlogic.syntax.parser import CONTEXTUAL
 
 ROUNDS = int(os.environ.get("QLOGIC_FUZZ", "300"))
 FILES = sorted([*(Path(__file__).parents[1] / "cases").rglob("*.qlaw"), *encodings_folder().glob("*.qlaw")])
+# One file has every form of sugar. It gets a third of the rounds.
+FILES += [Path(__file__).with_name("every_form.qlaw")] * (len(FILES) // 2)
 TEXTS = [re.sub("#.*", "", read_text(str(path))) for path in FILES]
 ODD_WORDS = [*sorted(RESERVED), *CONTEXTUAL, *"()[]{},.:;@=_%\"'λ⊥′\u200b\x7f\ud800", "0.5", "//", "|=", "=>", "min"]
+FOREIGN = r"<- >>= >> do { } -> \ fun let let* in = match with | case of forall ∀ . , ; ( ) x 1 try pure /= :: x m f"
 HEAD = """use standard label l : Loc label e : Err type t = sum { x: nat, y: unit } def n = 2 def m = return n
+type u = sum { x: nat * u, y: unit } def c[e: prob, n: nat](m: F nat) = flip[e](m, return n) def rec r: F u = r
 formula g = top modality W[n: nat, h: Err -> truth] : state -> prob with Expectation, Memory under { W }
 """
-NAMES = "x x x y y _ l e t n m g h W E EG por flip lookup update raise nat nat bool prob truth Loc Err min Memory"
+NAMES = "x x x y y _ l e t n m g h W E EG por flip lookup update raise nat nat bool prob truth Loc Err min Memory u c r"
 
 
 def check(loaded):
+    for law in loaded.module.laws if loaded.module else ():
+        for part in law.claim:
+            if isinstance(part, Node):
+                assert part.free <= {binder.name for binder in law.binders}
+                assert not any(isinstance(node, Sugar) for node in descendants(part))
     assert (loaded.module is None) == bool(loaded.diagnostics)
     for span, message, hint in loaded.diagnostics:
         assert (message + (hint or "")).isprintable()
@@ -42,6 +53,17 @@ def test_mutated_files():
             new = chance.choice([[], [chance.choice(ODD_WORDS)], chance.sample(words, 1), words[at : at + 3] * 2])
             words[at : at + chance.randint(0, 1)] = new
         check(loader.load_text(" ".join(words)))
+
+
+def test_the_file_of_every_form_loads():
+    assert Loader().load(str(FILES[-1])).diagnostics == ()
+
+
+def test_the_forms_of_other_languages():
+    chance, loader = random.Random(5), Loader()
+    for _ in range(3 * ROUNDS):
+        words = chance.choices([*FOREIGN.split(), "\n"], k=chance.randint(1, 12))
+        check(loader.load_text(" ".join([chance.choice(["", "def", "def d =", "law a:", "law a (x : nat):"]), *words])))
 
 
 def test_mutated_bytes(tmp_path):
@@ -82,6 +104,17 @@ def test_random_declarations():
     chance, loader = random.Random(3), Loader()
     for _ in range(ROUNDS):
         check(loader.load_text(HEAD + "\n".join(walk_of_the_grammar(chance) for _ in range(3))))
+
+
+def test_one_slip_among_the_forms_of_sugar():
+    """With so small a change, most get as far as taking the sugar out."""
+    chance, loader = random.Random(6), Loader()
+    for _ in range(ROUNDS):
+        pieces = re.split(r"([\w']+)", TEXTS[-1])
+        at = chance.choice([at for at in range(9, len(pieces), 2) if pieces[at] not in RESERVED])
+        near = pieces[max(at - 20, 1) : at + 20 : 2]
+        pieces[at] = chance.choice([*near, "_", "0", "true", "(x, y)", "@nil", "(if true then 1 else 2)", "(n == n)"])
+        check(loader.load_text("".join(pieces)))
 
 
 def test_files_with_names_swapped():
