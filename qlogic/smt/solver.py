@@ -38,6 +38,8 @@ class Solver:
         self._log = log
         self._z3 = Z3()
         self._validity: dict[Expr, bool] = {}
+        # Goals that differ only in their variables have the same script.
+        self._answers: dict[str, Answer] = {}
 
     def valid(self, condition: Expr, seconds: float | None = _BRIEF_SECONDS, sweep: bool = True) -> bool:
         """Whether the condition was shown to hold everywhere. False promises nothing."""
@@ -163,7 +165,11 @@ class Solver:
     def _ask(self, goal: Expr, seconds: float | None) -> tuple[Script, Answer]:
         script = Script(goal)
         self.context.deadline.check()
-        answer = self._z3.ask(script.text, script.sorts, self.context.deadline.remaining(), seconds)
+        answer = self._answers.get(script.text)
+        if answer is None:
+            answer = self._z3.ask(script.text, script.sorts, self.context.deadline.remaining(), seconds)
+        if answer.status != "unknown":
+            self._answers[script.text] = answer
         if self._log is not None:
             self._log.append(Query(script.text, answer.status))
         return script, answer
