@@ -46,20 +46,23 @@ def decide_programs(inquiry: Inquiry) -> Verdict:
 
 def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
     unfoldings = Unfoldings(inquiry)
-    brief_runs: list[Method] = [lambda: runs().briefly()] if inquiry.options.refute else []
-    long_runs: list[Method] = [lambda: runs().at_length()] if inquiry.options.refute else []
+
+    def running(how: Callable[[Runs], Verdict | None]) -> Method:
+        return lambda: how(runs()) if inquiry.options.refute else None
+
     if inquiry.options.bounded:
-        return [unfoldings.at_length, *brief_runs, *long_runs]
+        return [unfoldings.at_length, running(lambda runs: runs.at_length())]
     return [
         partial(by_same_tree, inquiry),
         partial(by_simulation, inquiry, at_first=True),
         unfoldings.exactly,
-        *brief_runs,
+        running(lambda runs: runs.briefly()),
         partial(by_invariant, inquiry),
         partial(by_induction, inquiry),
         partial(by_simulation, inquiry, at_first=False),
+        running(lambda runs: runs.further()),
         unfoldings.shallowly,
-        *long_runs,
+        running(lambda runs: runs.at_length()),
         unfoldings.at_length,
     ]
 

@@ -19,6 +19,6 @@ def counterexample_to(law: Law, options: Options) -> Verdict | None:
     lemmas = Lemmas((), lambda _: Verdict("unknown"))
     try:
         runs = Runs(Inquiry(law, options, Facts(None), Deadline(options.timeout), None, lemmas))
-        return runs.briefly() or runs.at_length()
+        return runs.at_length()
     except (OutOfTimeError, UndecidedError):
         return None

@@ -38,6 +38,8 @@ Path: TypeAlias = frozenset[Expr]
 _MOST_PAIRS = 20_000
 _MOST_RECURSIONS = 400
 _LONGEST_PATH = 24
+# Recursion on a symbolic natural makes a new test in every round, and is left to induction.
+_MOST_TESTS_IN_RECURSION = 26
 # Identical nodes match outright. This many are still walked, to find an index outside its sort.
 _IDENTICAL_PAIRS = 200
 
@@ -63,6 +65,7 @@ class _Matcher:
         self._pending: deque[tuple[Tree, Tree, ValueType, Path]] = deque()
         self._matched: dict[tuple[Tree, Tree, ValueType], list[Path]] = {}
         self._required: list[Expr] = []
+        self._tests: set[Expr] = set()
         self._naturals: list[Expr] = []
         # Once a condition is dropped from a path, a pair may seem reachable that is not.
         self._forgot = False
@@ -83,6 +86,8 @@ class _Matcher:
             self._trees(left, right, result, path)
             pairs += 1
             recursive += self._machine.recursions > before
+            if recursive and len(self._tests) > _MOST_TESTS_IN_RECURSION:
+                return False
             if pairs > _MOST_PAIRS or recursive > _MOST_RECURSIONS or len(path) > _LONGEST_PATH:
                 return False
         return self._follows(self._context.all_of(self._required))
@@ -146,6 +151,8 @@ class _Matcher:
 
     def _split(self, left: Tree, right: Tree, result: ValueType, path: Path) -> None:
         test = next(node.condition for node in (left, right) if isinstance(node, Branch))
+        if left is not right:
+            self._tests.add(test)
         for taken, condition in ((False, self._context.negate(test)), (True, test)):
             if condition is not self._context.false and self._context.negate(condition) not in path:
                 one, other = (

@@ -119,7 +119,7 @@ class Comparer:
         if any(each.parameters for each in self._theory.modalities):
             return self._symbolically(left, right, type_)
         if not is_first_order(type_.result):
-            return self._symbolically(left, right, type_) or self._by_first_results(left, right, type_)
+            return self._by_first_results(left, right, type_) or self._symbolically(left, right, type_)
         return next(filter(None, (self._under(each, left, right) for each in self._theory.modalities)), None)
 
     def _by_first_results(self, left: Program, right: Program, type_: ProducerType) -> Difference | None:

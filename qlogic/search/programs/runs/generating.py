@@ -52,10 +52,13 @@ class Generator:
         self._inputs, self._random, self._magnitude, self._size = inputs, random, magnitude, size
         self._labels = {sort: self._some(labels) for sort, labels in inputs.labels.items()}
         self._near = [int(each) + more for each in inputs.numbers for more in (0, 1) if each + more <= 2 * magnitude]
-        self._highest = random.choice((0, 1, 2, 3, None, None))
+        self._highest = random.choice((0, 1, 1, 2, 3, None, None, None))
         self._counter = count()
-        self._hangs = random.choice((0, 0, 0.1, 0.4))
+        self._hangs = random.choice((0, 0, 0.15, 0.3, 0.3))
         self._bushy = random.random() < 0.6
+        self._has_programs = any(isinstance(each.range, ComputationType | ThunkType) for each in inputs.all)
+        # A loop around an unknown body shows most in its second round, and a bound where all but one number is small.
+        self._zeros = 0.15 if self._has_programs else 0.4
         self._permissions: list[Permission] = []
         self._diverges = True
 
@@ -84,24 +87,24 @@ class Generator:
         if restriction is not None:
             allowed = [_closed(each, self._inputs.values(earlier)) for each in restriction.permissions]
         self._permissions = self._some(allowed)
-        size = self._size if random.random() < 0.6 else random.randint(0, self._size)
+        size = self._size if random.random() < 0.7 else random.randint(0, self._size)
         if isinstance(range_, ComputationType):
             return self._computation(range_, (), size)
         return self._value(range_, (), size, outermost=True)
 
     def _some(self, members: list[Any]) -> list[Any]:
-        wanted = self._random.choice((1, 2, 2, 3, len(members)))
+        wanted = self._random.choice((1, 2, 2, 3, len(members), len(members)))
         return self._random.sample(members, min(wanted, len(members)))
 
     def _natural(self, earlier: list[int]) -> int:
         random, draw = self._random, self._random.random()
-        if draw < 0.3:
-            return 0
-        if draw < 0.4 and earlier:
+        if draw < self._zeros:
+            return random.choice((0, 0, 1))
+        if draw > 0.9 and earlier:
             return random.choice(earlier) + random.choice((0, 0, 1))
-        if draw < 0.55 and self._near:
+        if draw > 0.8 and self._near and not self._has_programs:
             return random.choice(self._near)
-        return random.randint(1, 3) if draw < 0.68 else random.randint((self._magnitude + 1) // 2, self._magnitude)
+        return random.randint(2, 3) if draw < 0.55 else random.randint((self._magnitude + 1) // 2, self._magnitude)
 
     def _numeral(self) -> int:
         if self._inputs.numbers and self._random.random() < 0.1 and self._highest != 0:
@@ -185,7 +188,10 @@ class Generator:
             return t.Return(self._value(type_.result, scope, size))
         kind = random.choices(range(3), weights)[0]
         if kind == 0:
-            return self._operation(random.choice(self._permissions), type_, scope, size - 1)
+            # What was just read matters only if it is written or tested.
+            eager = 4 if scope and scope[-1][1] is NAT else 2
+            odds = [eager if each.operator.takes_value else 1 for each in self._permissions]
+            return self._operation(random.choices(self._permissions, odds)[0], type_, scope, size - 1)
         if kind == 1:
             return self._call(*random.choice(thunks), type_, scope, size - 1)
         return self._test(*random.choice((tested[-1], random.choice(tested))), type_, scope, size - 1)

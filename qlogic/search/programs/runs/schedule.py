@@ -15,15 +15,15 @@ from qlogic.search.programs.runs.coverage import coverage
 from qlogic.search.programs.runs.inputs import Inputs, Trial
 from qlogic.search.programs.runs.shrinking import Shrinker
 from qlogic.search.programs.runs.steps import OutOfStepsError
-from qlogic.search.programs.runs.streams import FEW_NODES, MOST_NODES, Stream, Streams
+from qlogic.search.programs.runs.streams import FEW_NODES, Stream, Streams
 from qlogic.search.programs.runs.trials import CALLS_A_NODE, Outcome, Runner
 
 _METHOD = "concrete run"
 # Budgets in steps, each of some 15 microseconds. The streams take turns, until each has had so many in all.
-_BRIEF, _ROUNDS = 1_000, (3_000, 9_000, 27_000)
+_BRIEF, _FURTHER, _LONG = 1_000, 4_000, 30_000
 _SHRINKING, _SCANNING = 30_000, 8_000
-# A pure computation that outlasts its run gets this many times as long, once.
-_SECOND_WIND = 16
+# A pure computation that outlasts its run gets this many times as long, until that has failed a few times.
+_SECOND_WIND, _VAIN_SECOND_WINDS = 16, 3
 # The pure steps of the reference for each recursive call that a run was allowed.
 _STEPS_A_CALL = 200
 # A stream ends once so many of its trials in a row have been run before.
@@ -31,7 +31,7 @@ _REPEATS = 60
 
 
 class Runs:
-    """`briefly` comes before the rules of induction, and `at_length` goes on from there after them."""
+    """`briefly` comes before the rules of induction, and the others after them. Each goes on from the one before."""
 
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry
@@ -47,14 +47,25 @@ class Runs:
             # With nothing to choose, a depth that the user set is the limit.
             self._streams = [iter([({}, 8 * FEW_NODES)] if inquiry.depth is None else [])]
         self._spent = dict.fromkeys(self._streams, 0)
+        self._waiting: dict[Stream, tuple[Trial, int]] = {}
+        self._second_winds = _VAIN_SECOND_WINDS
         # The trials that showed no failure, with how many nodes they had, or None if they were seen whole.
         self._done: dict[tuple[object, ...], tuple[Trial, int | None]] = {}
 
     def briefly(self) -> Verdict | None:
         return self._spend(self._streams[0], _BRIEF)
 
+    def further(self) -> Verdict | None:
+        return self._in_turns(_FURTHER)
+
     def at_length(self) -> Verdict | None:
-        return next(filter(None, (self._spend(each, budget) for budget in _ROUNDS for each in self._streams)), None)
+        return self._in_turns(_FURTHER) or self._in_turns(_LONG // 3) or self._in_turns(_LONG)
+
+    def _in_turns(self, budget: int) -> Verdict | None:
+        # Most failures that need a program show at small inputs.
+        first, others = (2 * budget, budget // 2) if self._inquiry.positions else (budget, budget)
+        turns = (self._spend(stream, others if turn else first) for turn, stream in enumerate(self._streams))
+        return next(filter(None, turns), None)
 
     def limits(self, searched: str | None) -> str | None:
         """The limits of a bounded verdict: those of the symbolic search, and where the runs saw no failure."""
@@ -69,16 +80,22 @@ class Runs:
 
     def _spend(self, stream: Stream, budget: int) -> Verdict | None:
         steps, repeats = self._runner.steps, 0
-        while self._spent[stream] < budget and repeats < _REPEATS and (entry := next(stream, None)):
+        while self._spent[stream] < budget and repeats < _REPEATS:
+            if (entry := self._waiting.pop(stream, None) or next(stream, None)) is None:
+                break
             (trial, nodes), before = entry, steps.taken
+            if nodes > 3 * budget:
+                self._waiting[stream] = entry
+                break
             key = tuple(trial.values())
             earlier = self._done.get(key, (trial, 0))[1]
             repeats = repeats + 1 if earlier is None or nodes <= earlier else 0
             if repeats:
                 continue
             outcome = self._run(trial, nodes)
-            if outcome.stalled and budget > _BRIEF and nodes * _SECOND_WIND <= min(MOST_NODES, budget):
+            if outcome.stalled and self._second_winds and budget > _BRIEF and nodes * _SECOND_WIND <= budget:
                 outcome = self._run(trial, nodes := nodes * _SECOND_WIND)
+                self._second_winds -= outcome.stalled
             if outcome.witness and (verdict := self._refuted(trial, nodes)):
                 return verdict
             if outcome.witness:
@@ -126,7 +143,7 @@ class Runs:
         for each in [shrinker.best, trial] if shrinker.best is not trial else [trial]:
             witness = self._run(each, nodes, plainest=True).witness or self._run(each, nodes).witness
             # The runs share what they have evaluated, and the replay must see all of it again.
-            for most in (2 * nodes, 2 * nodes + steps.taken):
+            for most in (nodes, 2 * nodes + steps.taken // 2):
                 effort = Effort(most, _STEPS_A_CALL * CALLS_A_NODE * nodes)
                 if witness and (verdict := refute_by_run(self._inquiry, witness, effort)):
                     return verdict._replace(method=_METHOD)

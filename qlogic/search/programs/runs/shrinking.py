@@ -101,7 +101,11 @@ class Shrinker:
         size = len(list(descendants(term)))
         for each in chain(_far_parts(term, size), self._variants(term)):
             self._spend(1 + size // 4)
-            if not each.free and has_type(each, range_):
+            if (
+                not each.free
+                and tuple({**self.best, input_.key: each}.values()) not in self._tried
+                and has_type(each, range_)
+            ):
                 yield each
 
     def _variants(self, node: Node) -> Iterator[Node]:
@@ -130,11 +134,11 @@ class Shrinker:
                 yield from _parts(node, t.Computation)
                 if not isinstance(node, t.Return | t.Diverge | t.Function | t.Record):
                     yield t.Diverge()
-            case _ if isinstance(node, t.Value) and node not in _PLAIN_VALUES:
-                yield from _PLAIN_VALUES
-                if isinstance(node, t.Variable | t.Primitive):
-                    yield t.Numeral(1)
+            case t.Variable() | t.Primitive() | t.Negation():
+                yield from (*_PLAIN_VALUES, t.Numeral(1), t.TRUE)
                 yield from _parts(node, t.Value)
+            case t.Inject():
+                yield from [t.FALSE] if node == t.TRUE else _parts(node, t.Inject)
 
 
 def _parts(node: Node, kind: Any) -> Iterator[Node]:

@@ -17,7 +17,7 @@ Stream: TypeAlias = Iterator[tuple[Trial, int]]
 
 FEW_NODES, MOST_NODES = 48, 40_000
 LARGE_NATURAL = 2_048
-_NODES_A_UNIT = 8
+_NODES_A_UNIT, _NODES_AT_RANDOM = 8, 1_500
 _MOST_OPERATORS = 12
 _COMBINED_NUMERALS = 12
 _REFUSALS = 10
@@ -37,11 +37,11 @@ class Streams:
                 magnitude, size = 2 ** random.randint(2, min(4 + round_ // 4, 11)), random.randint(2, _MOST_OPERATORS)
             else:
                 magnitude = min(2 + round_, random.choice((2, 2, 3, 4, 8, 16)))
-                size = min(1 + round_ // 3, random.choice((1, 2, 2, 3, 3, 4, 5, 6)))
+                size = min(1 + round_ // 3, random.choice((1, 2, 2, 2, 3, 3, 4, 5)))
             if sizes and round_ > 8 and random.random() < 0.25:
                 size = random.choice(sizes)
             if (trial := Generator(self._inputs, random, magnitude, size).trial()) is not None:
-                yield trial, self._nodes(trial)
+                yield trial, min(self._nodes(trial), _NODES_AT_RANDOM)
             elif (refused := refused + 1) > _REFUSALS + round_ // 2:
                 return
 
@@ -58,7 +58,7 @@ class Streams:
         for value in sorted(
             {0, 3, *near, *powers} - {-1}, key=lambda each: (min(each, 64) if each > reach else each, each)
         ):
-            for key in self._inputs.naturals:
+            for key in self._inputs.naturals * (2 if value in near and len(self._inputs.all) > 1 else 1):
                 for trial, nodes in self._with({key: value}):
                     yield trial, nodes if value <= reach else FEW_NODES
 
@@ -70,7 +70,7 @@ class Streams:
     def at_corners(self) -> Stream:
         """Where a linear bound fails: one natural large, the others 0 or 3. There is room for two counters."""
         naturals = self._inputs.naturals
-        for large in (12, 36, 100) if len(naturals) > 1 else ():
+        for large in (12, 36) if len(naturals) > 1 else ():
             for some in range(min(len(naturals), 3)):
                 for key in naturals:
                     for others in combinations([each for each in naturals if each != key], some):

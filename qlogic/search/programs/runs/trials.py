@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import Any, NamedTuple
 
 from qlogic.core import terms as t
@@ -59,6 +60,8 @@ class Runner:
         self.steps = Steps(inquiry.deadline)
         self.machine = BriefMachine(self.steps)
         self._settled: dict[Hashable, Settled] = {}
+        # The symbolic comparisons that showed no difference, with how many nodes if they were cut.
+        self._alike: dict[Hashable, float] = {}
         self._cut = False
 
     def run(self, trial: Trial, nodes: int, plainest: bool = False) -> Outcome:
@@ -135,14 +138,21 @@ class Runner:
         closed = Inquiry(law, outer.options, outer.facts, outer.deadline, None, Lemmas((), _no_lemma))
         closed.largest, closed.context.deadline = _LARGEST_ARGUMENT, steps
         instance = {position: trial[position] for position in closed.positions}
+        # Many trials differ only in what this comparison leaves symbolic.
+        key = (left, right, *instance.values())
+        if nodes <= 8 * self._alike.get(key, 0):
+            self._cut |= self._alike[key] < inf
+            return None
         steps.taken, steps.stride = steps.taken + _SYMBOLIC_START, _SYMBOLIC_STRIDE
         try:
-            try:
-                return self._first_failure(Unfolded(closed, Reach(vertices=2 * nodes), instance), plainest)
-            except EndlessError:
-                return self._first_failure(Unfolded(closed, Reach(_CUT_DEPTH, True, 2 * nodes), instance), plainest)
+            found = self._first_failure(Unfolded(closed, Reach(vertices=2 * nodes), instance), plainest)
+        except EndlessError:
+            found = self._first_failure(Unfolded(closed, Reach(_CUT_DEPTH, True, 2 * nodes), instance), plainest)
         finally:
             steps.stride = 1
+        if found is None:
+            self._alike[key] = nodes if self._cut else inf
+        return found
 
     def _first_failure(self, unfolded: Unfolded, plainest: bool) -> Difference | None:
         context, solver = unfolded.inquiry.context, unfolded.inquiry.solver
