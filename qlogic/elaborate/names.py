@@ -153,7 +153,7 @@ class Names:
                 return name.error(message, _too_early(name, declared, space))
         for space in spaces:
             for encoding, names in self.catalogue():
-                if name.text in names.in_scope(space):
+                if len(names._visible((space, name.text), float("inf"))) == 1:
                     return MissingUseError(name.span, message, f"a `use` is missing: add `use {encoding}` above")
         visible = [key for key in {**self._imported, **self._own} if self._visible(key, name.start)]
         near = did_you_mean(name.text, [*others, *[text for space, text in visible if space in spaces]])

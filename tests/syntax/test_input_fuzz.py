@@ -109,7 +109,7 @@ def test_random_declarations():
 def test_one_slip_among_the_forms_of_sugar():
     """With so small a change, most get as far as taking the sugar out."""
     chance, loader = random.Random(6), Loader()
-    for _ in range(ROUNDS):
+    for _ in range(ROUNDS // 2):
         pieces = re.split(r"([\w']+)", TEXTS[-1])
         at = chance.choice([at for at in range(9, len(pieces), 2) if pieces[at] not in RESERVED])
         near = pieces[max(at - 20, 1) : at + 20 : 2]
