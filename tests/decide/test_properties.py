@@ -9,10 +9,10 @@ from qlogic.core.diagnostics import OutOfTimeError
 from qlogic.core.modalities import signature
 from qlogic.core.options import Deadline, Options
 from qlogic.decide.properties import decide_property
+from qlogic.decide.property_facts import searching_facts
 from qlogic.elaborate.loading import Loader
 from qlogic.explain.drawing import as_text
 from qlogic.explain.property_trees import property_sketches
-from qlogic.prove.properties.facts import Facts
 from qlogic.syntax.printing import show_quantity
 
 PRELUDE = """
@@ -35,7 +35,7 @@ def load(text):
 
 def decide(declarations, claim, seconds=60, **options):
     law = load(f"{declarations}\nlaw claim: {claim}").laws[0]
-    return decide_property(law, Options(**options), Facts(), Deadline(seconds))
+    return decide_property(law, Options(**options), searching_facts(), Deadline(seconds))
 
 
 def trees(verdict):
@@ -142,7 +142,7 @@ WITHIN = "modality Within[n: nat] : bool { test(x) => n > 0 and Within[n - 1](x)
 
 
 def test_a_family_is_decomposable_and_one_member_is_not():
-    assert decide(WITHIN, "decomposable { Within }")[:2] == ("proved", "split paths")
+    assert decide(WITHIN, "decomposable { Within }")[:2] == ("proved", "decomposition")
     searched = decide(WITHIN, "decomposable { Within }", bounded=True)
     assert (searched.status, searched.depth) == ("bounded", 4)
     assert "one layer" in searched.reason
@@ -169,7 +169,7 @@ def test_a_family_is_decomposable_and_one_member_is_not():
 )
 def test_paths_split_only_where_the_theory_has_a_probe(template, true, false):
     check_pair("decomposable { Q }", template, true, false)
-    assert decide(template.replace("?", true), "decomposable { Q }").method == "split paths"
+    assert decide(template.replace("?", true), "decomposable { Q }").method == "decomposition"
 
 
 def test_the_beginnings_of_traces_need_the_finished_ones():
@@ -240,7 +240,7 @@ def test_a_failure_below_the_depth_is_bounded_and_never_proved():
 
 def test_a_laws_own_depth_wins():
     law = load(DEEP + "law own depth 2: monotone Q").laws[0]
-    assert decide_property(law, Options(depth=9), Facts(), Deadline(60)).depth == 2
+    assert decide_property(law, Options(depth=9), searching_facts(), Deadline(60)).depth == 2
 
 
 def test_a_depth_that_the_time_does_not_allow_is_unknown():
@@ -259,15 +259,15 @@ def test_bounded_tries_no_infinite_tree():
 def test_no_proof_is_contradicted_by_the_bounded_search(path):
     laws = LOADER.load_text(path.read_text()).module.laws
     properties = [law for law in laws if isinstance(law.claim, ModalityProperty | TheoryProperty)]
-    proved = [law for law in properties if decide_property(law, Options(), Facts(), Deadline(60)).status == "proved"]
+    proved = [law for law in properties if decide_property(law, Options(), searching_facts(), Deadline(60)).status == "proved"]
     assert proved
-    verdicts = {law.name: decide_property(law, Options(bounded=True), Facts(), Deadline(60)).status for law in proved}
+    verdicts = {law.name: decide_property(law, Options(bounded=True), searching_facts(), Deadline(60)).status for law in proved}
     assert verdicts == dict.fromkeys(verdicts, "bounded")
 
 
 def quality(text, facts=None, seconds=60):
     modality = load(text).modalities["Q"]
-    return (facts or Facts()).rule_quality([modality], signature([modality]), Deadline(seconds))
+    return (facts or searching_facts()).rule_quality([modality], signature([modality]), Deadline(seconds))
 
 
 @pytest.mark.parametrize(
@@ -299,21 +299,21 @@ def test_rule_quality(text, expected):
 
 def test_only_the_operators_asked_about_count():
     module = load("modality Q : prob with Fair { test(x) => 1 - x }")
-    assert Facts().rule_quality([module.modalities["Q"]], [module.operators["por"]], Deadline(60)) == (True, True)
+    assert searching_facts().rule_quality([module.modalities["Q"]], [module.operators["por"]], Deadline(60)) == (True, True)
 
 
 def test_the_usual_rules_need_no_solver():
     log, module = [], load("")
     for name in ("EG_must", "C_may", "R", "G_tensor", "Done", "Begins", "AtMost", "Above"):
         modality = module.modalities[name]
-        assert Facts(log).rule_quality([modality], signature([modality]), Deadline(60)) == (True, True)
+        assert searching_facts(log).rule_quality([modality], signature([modality]), Deadline(60)) == (True, True)
     assert log == []
 
 
 def test_a_fact_brings_its_queries_each_time_it_is_used_and_a_lack_of_time_is_not_kept():
     modality = load("modality Q : prob { mix(x, y) => x + y - x * y }").modalities["Q"]
     log = []
-    facts, operators = Facts(log), signature([modality])
+    facts, operators = searching_facts(log), signature([modality])
     with pytest.raises(OutOfTimeError):
         facts.rule_quality([modality], operators, Deadline(0))
     assert facts.rule_quality([modality], operators, Deadline(60)) == (True, True)

@@ -14,8 +14,8 @@ from qlogic.core.numbers import INFINITY
 from qlogic.core.options import Deadline, Options
 from qlogic.core.quantities import Constant
 from qlogic.decide.properties import decide_property
+from qlogic.decide.property_facts import searching_facts
 from qlogic.elaborate.loading import Loader
-from qlogic.prove.properties.facts import Facts
 from qlogic.prove.properties.wellformed import check_wellformed
 from qlogic.reference.properties.replay import Replay, Setting
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, graft, parts, truncate
@@ -113,11 +113,11 @@ def test_no_proof_has_a_counterexample_and_every_refutation_replays(scale):
         except (InputError, UndecidedError):
             continue
         for law in module.laws:
-            verdict = decide_property(law, Options(depth=1), Facts(), Deadline(60))
+            verdict = decide_property(law, Options(depth=1), searching_facts(), Deadline(60))
             tally[verdict.status] += 1
             if verdict.status == "proved":
                 assert counterexample(random, law.claim.name, module, scale) is None, text
-                assert decide_property(law, Options(2, True), Facts(), Deadline(2)).status != "refuted", text
+                assert decide_property(law, Options(2, True), searching_facts(), Deadline(2)).status != "refuted", text
     assert tally["proved"] and tally["refuted"], tally
 
 
@@ -140,8 +140,8 @@ def test_the_search_finds_no_fault_with_a_family_whose_paths_split():
     for seed in range(MODALITIES):
         text = counting_family(Random(seed))
         law = Loader().load_text(text).module.laws[0]
-        method = decide_property(law, Options(depth=0), Facts(), Deadline(60)).method
+        method = decide_property(law, Options(depth=0), searching_facts(), Deadline(60)).method
         methods[method] += 1
-        if method == "split paths":
-            assert decide_property(law, Options(3, True), Facts(), Deadline(60)).status == "bounded", text
-    assert methods["split paths"] and methods["tree search"], methods
+        if method == "decomposition":
+            assert decide_property(law, Options(3, True), searching_facts(), Deadline(60)).status == "bounded", text
+    assert methods["decomposition"] and methods["tree search"], methods

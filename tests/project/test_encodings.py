@@ -9,16 +9,14 @@ import qlogic
 from qlogic.core.claims import ModalityProperty, TheoryProperty
 from qlogic.core.modalities import reached, signature
 from qlogic.core.options import Deadline
+from qlogic.decide.property_facts import searching_facts
 from qlogic.elaborate.loading import Loader, encodings_folder
-from qlogic.prove.properties.facts import Facts
 from qlogic.prove.properties.wellformed import check_wellformed
 
 FILES = sorted(encodings_folder().glob("*.qlaw"))
 LOADER = Loader()
 MODULE = LOADER.load_text(f"use {', '.join(path.stem for path in FILES)}").module
 CATALOGUE = Path(__file__).parents[2] / "laws" / "modalities"
-# Decomposable as far as the search goes.
-UNPROVED = {"ProbBool", "StoreMoves"}
 
 
 def test_no_encoding_hides_a_modality_or_a_theory_of_another():
@@ -30,12 +28,12 @@ def test_no_encoding_hides_a_modality_or_a_theory_of_another():
 def test_modality_is_well_formed_with_continuous_rules(name):
     modality = MODULE.modalities[name]
     check_wellformed(modality, Deadline(60))
-    assert Facts().rule_quality([modality], signature([modality]), Deadline(60)) == (True, True)
+    assert searching_facts().rule_quality([modality], signature([modality]), Deadline(60)) == (True, True)
 
 
 def test_the_theories_are_proved_congruent():
-    facts = Facts()
-    assert {name for name, theory in MODULE.theories.items() if not facts.congruent(theory, Deadline(60))} == UNPROVED
+    facts = searching_facts()
+    assert {name for name, theory in MODULE.theories.items() if not facts.congruent(theory, Deadline(60))} == set()
 
 
 def test_the_catalogue_has_a_law_about_every_modality():

@@ -26,7 +26,7 @@ def prove_property(claim: ModalityProperty | TheoryProperty, facts: Facts, deadl
     split = claim.name == "decomposable" and not all(
         facts.has("sequential", q, operators, deadline) for q in modalities
     )
-    return Verdict("proved", "split paths" if split else _METHODS[claim.name])
+    return Verdict("proved", "decomposition" if split else _METHODS[claim.name])
 
 
 def _is_proved(claim: ModalityProperty | TheoryProperty, facts: Facts, deadline: Deadline) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Hashable, Sequence
 from functools import partial
 from itertools import product
-from typing import Final
+from typing import TYPE_CHECKING, Final, TypeAlias
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Operator, Theory, reached, signature
@@ -16,10 +16,14 @@ from qlogic.prove.properties.dependencies import Dependencies, Member, rule_piec
 from qlogic.prove.properties.monotone_rules import is_continuous
 from qlogic.prove.properties.monotonicity import preserves_suprema
 from qlogic.prove.properties.polarities import is_monotone
-from qlogic.prove.properties.split_paths import splits
 from qlogic.smt.context import Context
 from qlogic.smt.solver import Solver
 from qlogic.unfold.unfolding import Quality
+
+if TYPE_CHECKING:
+    from qlogic.prove.properties.equations import Decomposition
+
+Proposer: TypeAlias = "Callable[[Modality, Theory, Deadline], Decomposition | None]"
 
 _PROOFS: Final = {"monotone": is_monotone, "continuous": is_continuous, "sequential": is_sequential}
 # A proof that fails this close to the deadline may have failed for lack of time.
@@ -27,10 +31,10 @@ _MARGIN_SECONDS: Final = 0.1
 
 
 class Facts:
-    """Each use of a fact appends to `log` the `unsat` queries that it rests on."""
+    """Each use of a fact appends to `log` the `unsat` queries that it rests on. Nothing from `propose` is trusted."""
 
-    def __init__(self, log: list[Query] | None = None) -> None:
-        self._log = log
+    def __init__(self, log: list[Query] | None = None, propose: Proposer | None = None) -> None:
+        self._log, self._propose = log, propose
         self._known: dict[Hashable, tuple[Quality, list[Query]]] = {}
 
     def rule_quality(
@@ -66,8 +70,14 @@ class Facts:
         """
         operators = signature(theory.modalities)
         return self.has("sequential", modality, operators, deadline) or self._holds(
-            (modality, theory.modalities), partial(splits, modality, theory, operators), deadline
+            (modality, theory.modalities), partial(self._decomposes, modality, theory), deadline
         )
+
+    def _decomposes(self, modality: Modality, theory: Theory, solver: Solver) -> bool:
+        from qlogic.prove.properties.decomposition import Checker
+
+        proposed = self._propose and self._propose(modality, theory, solver.context.deadline)
+        return proposed is not None and Checker(theory, solver).decomposes(modality, proposed)
 
     def congruent(self, theory: Theory, deadline: Deadline) -> bool:
         """Whether the three premises of the compatibility theorem were proved."""
