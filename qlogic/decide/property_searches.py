@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -14,13 +14,13 @@ from qlogic.search.properties import infinite_trees
 from qlogic.search.properties.double_trees import DoubleTreeSearch, UnconfirmedError
 from qlogic.search.properties.finite_trees import TreeSearch
 from qlogic.search.properties.subject import Effort, Subject
-from qlogic.search.properties.symbolic_trees import TooLargeError
 from qlogic.search.properties.two_leaf_trees import MOST_PATTERNS
 
-# Where the user sets no depth, a search goes to its own unless the work or the time for some depth runs out first.
+# Where the user sets no depth, a search goes to its own unless the work allowed for some depth runs out first.
 _TREE_DEPTH, _DOUBLE_TREE_DEPTH = 6, 4
 _SHALLOW = 2
-_SHALLOW_EFFORT, _DEEP_EFFORT = Effort(5_000, 3.0), Effort(500, 0.5)
+_EFFORTS = (Effort(5_000, 3.0),) * (_SHALLOW + 1) + (Effort(500, 0.5),) * (_TREE_DEPTH - _SHALLOW)
+_DOUBLE_EFFORTS = (Effort(20_000, 3.0),) * 4 + (Effort(3_000, 0.5),)
 _METHOD = "tree search"
 
 
@@ -73,7 +73,8 @@ class Searches:
     def _on_finite_trees(self, name: str, modality: Modality, at_most: int | None = None) -> Verdict:
         search = TreeSearch(self._subject, name, modality)
         wanted = self._wanted(_TREE_DEPTH) if at_most is None else min(at_most, self._wanted(_TREE_DEPTH))
-        return self._deepen(search.at_depth, wanted, self._subject.label_limit())
+        trees = "trees of trees that flatten to" if name == "sequential" else "trees with"
+        return self._deepen(search.at_depth, wanted, _EFFORTS, f"for {trees} at most {{}} along a path")
 
     def _on_double_trees(self, theory: Theory) -> Verdict:
         monotone = all(self._has("monotone", each) for each in theory.modalities) or all(
@@ -81,41 +82,41 @@ class Searches:
         )
         search = DoubleTreeSearch(self._subject, theory, monotone)
         limit = (
-            "the two double trees have simple indices and differ in one layer only, "
-            f"which is among the {MOST_PATTERNS} smallest distinct trees with two leaf values"
+            "for some trees of trees that flatten to at most {} along a path: those with simple indices that differ "
+            f"in one layer only, where each is among the {MOST_PATTERNS} smallest trees with two leaf values"
         )
-        return self._deepen(
-            search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), joined([limit, self._subject.label_limit()])
-        )
+        return self._deepen(search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), _DOUBLE_EFFORTS, limit)
 
-    def _deepen(self, at_depth: Callable[[int, Effort], Verdict | None], wanted: int, limit: str | None) -> Verdict:
+    def _deepen(
+        self, at_depth: Callable[[int, Effort], Verdict | None], wanted: int, efforts: Sequence[Effort], limit: str
+    ) -> Verdict:
+        """The depth of the verdict is the last that was searched in full. `limit` has a gap for it."""
+
+        def bounded(depth: int) -> Verdict:
+            covered = limit.format("1 operator" if depth == 1 else f"{depth} operators")
+            return Verdict("bounded", _METHOD, depth, joined([covered, self._subject.label_limit()]))
+
         for depth in range(wanted + 1):
             reached = depth - 1 if depth else None
-            effort = Effort() if self._depth is not None else _SHALLOW_EFFORT if depth <= _SHALLOW else _DEEP_EFFORT
             try:
-                if refutation := at_depth(depth, effort):
+                if refutation := at_depth(depth, efforts[depth] if self._depth is None else Effort()):
                     return refutation._replace(depth=depth)
             except UnconfirmedError as error:
                 return Verdict("unknown", _METHOD, reached, str(error))
-            except (TooLargeError, UndecidedError, OutOfTimeError) as error:
+            except OutOfTimeError:
+                advice = "try a smaller depth or a longer --timeout"
+                return Verdict("unknown", _METHOD, reached, f"the time ran out at depth {depth}; {advice}")
+            except UndecidedError as error:
                 if self._depth is None and reached:
-                    return Verdict("bounded", _METHOD, reached, limit)
-                return Verdict("unknown", _METHOD, reached, _stopped(error, depth))
-        return Verdict("bounded", _METHOD, wanted, limit)
-
-
-def _stopped(error: Exception, depth: int) -> str:
-    if isinstance(error, UndecidedError):
-        return f"at depth {depth}, {error}"
-    if isinstance(error, TooLargeError):
-        return f"the trees of depth {depth} are too many for the default search; set `depth {depth}`"
-    return f"the time ran out at depth {depth}; try a smaller depth or a longer --timeout"
+                    return bounded(reached)
+                return Verdict("unknown", _METHOD, reached, f"at depth {depth}, {error}")
+        return bounded(wanted)
 
 
 def _or_else(refute: Callable[[], Verdict | None], verdict: Verdict) -> Verdict:
-    """A trial of infinite trees that cannot finish takes nothing from what the finite search showed."""
+    """A trial of infinite trees that outgrows its budget takes nothing from what the finite search showed."""
     if verdict.status != "refuted":
-        with suppress(UndecidedError, OutOfTimeError):
+        with suppress(UndecidedError):
             return refute() or verdict
     return verdict
 

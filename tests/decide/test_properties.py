@@ -259,9 +259,13 @@ def test_bounded_tries_no_infinite_tree():
 def test_no_proof_is_contradicted_by_the_bounded_search(path):
     laws = LOADER.load_text(path.read_text()).module.laws
     properties = [law for law in laws if isinstance(law.claim, ModalityProperty | TheoryProperty)]
-    proved = [law for law in properties if decide_property(law, Options(), searching_facts(), Deadline(60)).status == "proved"]
+    proved = [
+        law for law in properties if decide_property(law, Options(), searching_facts(), Deadline(60)).status == "proved"
+    ]
     assert proved
-    verdicts = {law.name: decide_property(law, Options(bounded=True), searching_facts(), Deadline(60)).status for law in proved}
+    verdicts = {
+        law.name: decide_property(law, Options(bounded=True), searching_facts(), Deadline(60)).status for law in proved
+    }
     assert verdicts == dict.fromkeys(verdicts, "bounded")
 
 
@@ -299,7 +303,10 @@ def test_rule_quality(text, expected):
 
 def test_only_the_operators_asked_about_count():
     module = load("modality Q : prob with Fair { test(x) => 1 - x }")
-    assert searching_facts().rule_quality([module.modalities["Q"]], [module.operators["por"]], Deadline(60)) == (True, True)
+    assert searching_facts().rule_quality([module.modalities["Q"]], [module.operators["por"]], Deadline(60)) == (
+        True,
+        True,
+    )
 
 
 def test_the_usual_rules_need_no_solver():

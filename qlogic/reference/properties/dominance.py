@@ -5,102 +5,106 @@ Each answer True is a proof by cases that cover everything. False promises nothi
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Hashable, Iterator
+from collections.abc import Callable, Collection, Hashable
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from typing import Any
 
 from qlogic.core.diagnostics import UndecidedError
-from qlogic.core.modalities import Theory, reached
-from qlogic.core.nodes import descendants
+from qlogic.core.modalities import Theory
 from qlogic.core.numbers import Rational
 from qlogic.core.options import Deadline
-from qlogic.core.quantities import At, Content
-from qlogic.core.types import Basic
-from qlogic.reference.arithmetic import ANYTHING
-from qlogic.reference.cells import partition
 from qlogic.reference.graph import View
 from qlogic.reference.properties.affine import combine, evaluate, ladder
-from qlogic.reference.properties.folds import Fold, at_branch
-from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, flatten, is_finite, leafwise, parts
+from qlogic.reference.properties.folds import Fold, Valuation, at_branch
+from qlogic.reference.properties.trees import Branch, Leaf, Loop, Mark, Tree, is_finite, leafwise
+from qlogic.reference.properties.views import check_is_one_state, covering_views
 from qlogic.reference.quantities import Hole, Pending
 from qlogic.reference.solvable_rules import solvable_bound
+from qlogic.reference.stores import Store
 
 MAX_LEAVES = 5
 
 
 class Dominance:
-    """`hints` are numbers at which to split the range of a parameter."""
+    """`hints` are numbers at which to split the range of a parameter or of a location's content.
 
-    def __init__(self, theory: Theory, hints: Collection[Rational], deadline: Deadline) -> None:
-        self._theory, self._hints, self._deadline = theory, hints, deadline
+    A valuation respects the order of the leaves, unless they are `unrelated`, as the results of a program are.
+    """
+
+    def __init__(
+        self, theory: Theory, hints: Collection[Rational], deadline: Deadline, unrelated: bool = False
+    ) -> None:
+        self._theory, self._hints, self._deadline, self._unrelated = theory, hints, deadline, unrelated
 
     def of_double_trees(self, lower: Tree, upper: Tree) -> bool:
         """A saturated valuation of the inner trees respects at least the part of their preorder that is shown."""
-        if not (is_finite(lower) and is_finite(upper)) or self._touch_the_state(flatten(lower), flatten(upper)):
+        if not (is_finite(lower) and is_finite(upper)):
             return False
-        below = cache(self._of_trees)
+        below = cache(self.of_trees)
         alike = leafwise(lower, upper, lambda one, other: below(one.tree, other.tree) and below(other.tree, one.tree))
         return alike or self._holds(lower, upper, lambda inner: inner.tree, below)
 
-    def _touch_the_state(self, *trees: Tree) -> bool:
-        """If not, what holds of truth values without a state holds at each state."""
-        nodes = [part for tree in trees for part in parts(tree)]
-        operators = {node.operator for node in nodes if isinstance(node, Branch)}
-        modalities = reached(self._theory.modalities)
-        rules = [each.rules.get(operator) for each in modalities for operator in operators]
-        bodies = [rule.body for rule in (*rules, *(each.leaf for each in modalities)) if rule is not None]
-        bodies += [each.definition for each in modalities if each.definition is not None]
-        return any(isinstance(node, At | Content) for node in descendants(*bodies)) or any(
-            isinstance(node, Leaf) and node.cases for node in nodes
-        )
+    def of_trees(self, lower: Tree, upper: Tree) -> bool:
+        def below(one: Any, other: Any) -> bool:
+            return not self._unrelated and Leaf(*one).is_below(Leaf(*other), self._theory.space.scale)
 
-    def _of_trees(self, lower: Tree, upper: Tree) -> bool:
         if lower is upper:
             return True
         if not all(isinstance(tree, Loop) or is_finite(tree) for tree in (lower, upper)):
             return False
-        return self._holds(lower, upper, lambda leaf: leaf.default, self._theory.space.scale.below)
+        return self._holds(lower, upper, Leaf.content, below)
 
     def _holds(
         self, lower: Tree, upper: Tree, key: Callable[[Any], Hashable], below: Callable[[Any, Any], bool]
     ) -> bool:
         """Whether each modality puts `lower` below `upper`, for all values of the leaves' keys that respect `below`."""
-        scale = self._theory.space.scale
-        leaves = (part for tree in (lower, upper) for part in parts(tree) if isinstance(part, Leaf | Inner))
-        keys = list(dict.fromkeys(map(key, leaves)))
-        if len(keys) > MAX_LEAVES:
-            return False
-        places = range(len(keys))
-        order = [(i, j) for i, j in product(places, places) if i != j and below(keys[i], keys[j])]
-        fold = _AffineFold(lambda leaf, _: Hole(keys.index(key(leaf))))
-        steps = ladder(scale, len(keys))
         try:
-            for view in self._views():
-                sides = (fold.value(lower, view), fold.value(upper, view))
-                for rungs in product(range(len(steps)), repeat=len(keys)):
-                    self._deadline.check()
-                    if all(scale.below(rungs[i], rungs[j]) for i, j in order):
-                        values = [evaluate(side, [steps[rung] for rung in rungs]) for side in sides]
-                        if combine(">=" if scale.reversed else "<=", *values) is not True:
-                            return False
+            views = covering_views(self._theory, (lower, upper), self._hints)
+            return all(self._holds_at(view, lower, upper, key, below) for view in views)
         except UndecidedError:
             return False
-        return True
 
-    def _views(self) -> Iterator[View]:
-        for modality in self._theory.modalities:
-            sorts = [sort for _, sort in modality.parameters]
-            cells = [partition(sort, self._hints) if isinstance(sort, Basic) else [ANYTHING] for sort in sorts]
-            yield from (View(modality, arguments, ()) for arguments in product(*cells))
+    def _holds_at(
+        self, view: View, lower: Tree, upper: Tree, key: Callable[[Any], Hashable], below: Callable[[Any, Any], bool]
+    ) -> bool:
+        scale, holes = self._theory.space.scale, dict[tuple[Hashable, Store], int]()
+
+        def hole(leaf: Any, store: Store) -> Hole:
+            check_is_one_state(store, view.store)
+            return Hole(holes.setdefault((key(leaf), store), len(holes)))
+
+        fold = _AffineFold(hole, view.store)
+        sides = (fold.value(lower, view), fold.value(upper, view))
+        if len(holes) > MAX_LEAVES:
+            return False
+        pairs = permutations(holes.items(), 2)
+        order = [(i, j) for ((one, here), i), ((other, there), j) in pairs if here == there and below(one, other)]
+        steps = ladder(scale, len(holes))
+        for rungs in product(range(len(steps)), repeat=len(holes)):
+            self._deadline.check()
+            if all(scale.below(rungs[i], rungs[j]) for i, j in order):
+                values = [evaluate(side, [steps[rung] for rung in rungs]) for side in sides]
+                if combine(">=" if scale.reversed else "<=", *values) is not True:
+                    return False
+        return True
 
 
 class _AffineFold(Fold):
+    def __init__(self, valuation: Valuation, start: Store) -> None:
+        super().__init__(valuation)
+        self._start = start
+
+    def by_rules(self, tree: Tree, view: View) -> Any:
+        check_is_one_state(view.store, self._start)
+        return super().by_rules(tree, view)
+
     def looping(self, tree: Any, view: View) -> Any:
         """If one turn of a loop is x = b·x + c with b < 1 and no negative weight, its prunings rise to c / (1 - b)."""
-        again = Hole(MAX_LEAVES)
+        again = Hole(-1)
 
         def turn(part: Tree, seen: View) -> Any:
+            check_is_one_state(seen.store, self._start)
             if seen != view or isinstance(part, Loop):
                 raise UndecidedError("a loop is not read by one modality alone")
             if part is Mark.AGAIN:

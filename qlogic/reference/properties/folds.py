@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from qlogic.core.diagnostics import InternalError, UndecidedError
 from qlogic.core.modalities import Modality, Rule
+from qlogic.reference.arithmetic import Interval
 from qlogic.reference.graph import View, derive, within
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree
 from qlogic.reference.quantities import CallReader, LeafReader, Reader
@@ -24,6 +25,9 @@ def at_branch(branch: Branch, view: View, child: Callable[[int, View], Any]) -> 
     """The rule of a modality given by rules. `child` is asked only about such modalities."""
 
     def call(modality: Modality, arguments: tuple[Any, ...], position: Any, store: Store) -> Any:
+        if isinstance(position, Interval) and not any(position.low <= n <= position.high for n, _ in branch.children):
+            # All the children that it may be diverge.
+            position = position.low
         if not isinstance(position, int):
             raise UndecidedError("a rule reads a child whose number is not known exactly")
         return derive(View(modality, arguments, store), lambda below: child(position, below), [])

@@ -24,6 +24,10 @@ class Leaf(StateFunction):
         contents: Any = tuple([read(store, location) for location in self.locations])
         return dict(self.cases).get(contents, self.default)
 
+    def content(self) -> tuple[Any, ...]:
+        """Equal for leaves that are written alike."""
+        return self.default, self.locations, self.cases
+
     def is_below(self, upper: Leaf, scale: Scale) -> bool:
         """Whether this is at most as true at every state, as far as the cases show."""
         if self.cases and upper.cases and self.locations != upper.locations:
@@ -147,7 +151,7 @@ def leafwise(one: Tree, other: Tree, related: Callable[[Any, Any], bool]) -> boo
 def is_pruning(pruned: Tree, whole: Tree) -> bool:
     """The tree order, where the pruning has finite depth."""
     if isinstance(pruned, Leaf) and isinstance(whole, Leaf):
-        return (pruned.default, pruned.locations, pruned.cases) == (whole.default, whole.locations, whole.cases)
+        return pruned.content() == whole.content()
     if isinstance(whole, Loop):
         whole = closed(whole.body, whole)
     return pruned is Mark.DIVERGES or _children_all(pruned, whole, is_pruning)

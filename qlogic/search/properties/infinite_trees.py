@@ -1,6 +1,6 @@
 """The search for failures that show only in the limit: a small loop, in a small context.
 
-It is a trial of concrete trees, so that finding nothing says nothing.
+It is a trial of concrete trees, so that finding nothing says nothing. Its work is counted.
 """
 
 from __future__ import annotations
@@ -20,10 +20,11 @@ from qlogic.reference.graph import View, derive
 from qlogic.reference.properties.replay import Replay
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, flatten, graft, parts, truncate
 from qlogic.search.properties.small_trees import members, settings, small_trees
-from qlogic.search.properties.subject import Subject, numbers_among
+from qlogic.search.properties.subject import Budget, Subject, numbers_among
 
 _SETTINGS, _LOOPS, _DISTINCT_LOOPS, _CONTEXTS = 4, 120, 8, 40
 _LOOP_DEPTH, _CONTEXT_DEPTH = 3, 2
+_STEPS = 12_000
 _HOLE = Leaf(False)
 
 
@@ -64,7 +65,10 @@ def _trials(subject: Subject, modality: Modality) -> Iterator[tuple[Replay, Tree
     bodies = _holding(subject, Mark.AGAIN, leaves, _LOOP_DEPTH)
     loops = [Loop(body) for body in islice(bodies, _LOOPS) if isinstance(body, Branch)]
     contexts = list(islice(_holding(subject, _HOLE, leaves[:1], _CONTEXT_DEPTH), 1, _CONTEXTS))
-    replays = [subject.replay(setting) for setting in islice(settings(subject, modality), _SETTINGS)]
+    replays = [
+        subject.replay(setting, Budget(subject.deadline, _STEPS))
+        for setting in islice(settings(subject, modality), _SETTINGS)
+    ]
     for replay in replays:
         distinct: dict[Any, Loop] = {}
         for loop in loops:

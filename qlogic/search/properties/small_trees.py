@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, product, zip_longest
+from itertools import product, zip_longest
 from typing import Any
 
 from qlogic.core.modalities import Modality, Operator
@@ -54,11 +54,7 @@ def small_trees(
     subject: Subject, atoms: Sequence[Tree], depth: int, behaviour: Callable[[Tree], Hashable] = lambda tree: tree
 ) -> Iterator[Tree]:
     """The trees with these atoms as leaves, by rising number of operators: one for each `behaviour`."""
-    heads = [
-        (operator, labels)
-        for operator in subject.operators
-        for labels in islice(product(*[members(subject, sort) for sort in head_sorts(operator)]), _HEADS_OF_AN_OPERATOR)
-    ]
+    heads = [(operator, labels) for operator in subject.operators for labels in _head_labels(subject, operator)]
     seen = set(map(behaviour, atoms))
     by_size: list[list[Tree]] = [list(atoms)]
     yield from atoms
@@ -73,6 +69,16 @@ def small_trees(
                     made.append(branch)
                     yield branch
         by_size.append(made)
+
+
+def _head_labels(subject: Subject, operator: Operator) -> list[tuple[Any, ...]]:
+    """A few with each label that the rules name, a few with none, and one in which each position differs."""
+    options = [members(subject, sort) for sort in head_sorts(operator)]
+    by_names: dict[tuple[Any, ...], list[tuple[Any, ...]]] = {}
+    for labels in product(*options):
+        by_names.setdefault(tuple([each if subject.is_named(each) else None for each in labels]), []).append(labels)
+    chosen = [labels for group in reversed(by_names.values()) for labels in group[:_HEADS_OF_AN_OPERATOR]]
+    return list(dict.fromkeys([*chosen, tuple([each[1] for each in options])]))
 
 
 def height(tree: Tree) -> int:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from qlogic.core.diagnostics import InternalError
+from qlogic.core.diagnostics import InternalError, UndecidedError
 from qlogic.core.modalities import Modality, Operator, reached
 from qlogic.core.nodes import descendants
 from qlogic.core.numbers import Rational
@@ -29,6 +29,27 @@ class Effort(NamedTuple):
 
     work: int | None = None
     seconds: float | None = None
+
+
+class TooLargeError(UndecidedError):
+    """A search has outgrown the work allowed."""
+
+    def __init__(self) -> None:
+        super().__init__("the trees are too many for the default search; set a `depth`")
+
+
+class Budget(Deadline):
+    """A deadline that also counts its checks, so that work ends at the same step whatever the machine's load."""
+
+    def __init__(self, deadline: Deadline, steps: int) -> None:
+        super().__init__(deadline.remaining())
+        self._steps = steps
+
+    def check(self) -> None:
+        super().check()
+        self._steps -= 1
+        if self._steps < 0:
+            raise TooLargeError
 
 
 class Subject:
@@ -59,6 +80,9 @@ class Subject:
         others += [self.context.further_label(sort, number) for number in range(_FURTHER_LABELS)]
         return [*others[:_FURTHER_LABELS], *named]
 
+    def is_named(self, value: object) -> bool:
+        return value in self._named
+
     def label_limit(self) -> str | None:
         """The limit that `labels` puts on a search, in words."""
         sorts = [sort for operator in self.operators for sort in head_sorts(operator)]
@@ -67,8 +91,9 @@ class Subject:
         limit = f"of {' and '.join(names)}, the labels in the rules and {_FURTHER_LABELS} others were tried"
         return limit if names else None
 
-    def replay(self, setting: Setting) -> Replay:
-        return Replay(setting, self.operators, partial(solve, deadline=self.deadline), self.deadline)
+    def replay(self, setting: Setting, budget: Budget | None = None) -> Replay:
+        deadline = budget or self.deadline
+        return Replay(setting, self.operators, partial(solve, deadline=deadline), deadline)
 
 
 def numbers_among(values: Iterable[object]) -> list[Rational]:

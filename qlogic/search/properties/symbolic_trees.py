@@ -15,7 +15,7 @@ from qlogic.prove.properties.folds import Folder, Head, Tree, head_sorts
 from qlogic.reference.properties import trees
 from qlogic.reference.properties.replay import Setting
 from qlogic.search.properties.small_trees import members
-from qlogic.search.properties.subject import Subject
+from qlogic.search.properties.subject import Subject, TooLargeError
 from qlogic.search.state_functions import state_function
 from qlogic.smt.expressions import Domain, Expr, Symbol, subexpressions
 from qlogic.smt.models import Model, simple_members
@@ -28,10 +28,6 @@ Reading: TypeAlias = Callable[[Expr], Any]
 
 _PLAIN_INDICES = 3
 _SHRINKING_SECONDS = 0.3
-
-
-class TooLargeError(Exception):
-    """The symbolic trees have outgrown the work allowed."""
 
 
 class Place:

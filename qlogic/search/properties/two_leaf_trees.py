@@ -12,26 +12,32 @@ from qlogic.prove.properties.folds import Folder, Head, Tree, Unknowns
 from qlogic.reference.properties import trees
 from qlogic.search.properties.small_trees import small_trees
 from qlogic.search.properties.subject import Subject
+from qlogic.search.properties.symbolic_trees import Shapes
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.quantities import Request
 from qlogic.unfold.states import State
 
-MOST_PATTERNS: Final = 60
+MOST_PATTERNS: Final = 100
 VARIABLES: Final = (trees.Leaf(False), trees.Leaf(False))
 _HEIGHT: Final = 8
 
 
 class Patterns:
-    def __init__(self, folder: Folder, variables: Sequence[Tree]) -> None:
-        self._folder = folder
+    def __init__(self, shapes: Shapes, variables: Sequence[Tree]) -> None:
+        self._shapes, self._folder = shapes, shapes.folder
         self._trees: dict[trees.Tree, Tree] = dict(zip(VARIABLES, variables, strict=True))
-        self._trees[trees.Mark.DIVERGES] = folder.divergence
+        self._trees[trees.Mark.DIVERGES] = self._folder.divergence
 
     def tree(self, pattern: Any) -> Tree:
         if pattern not in self._trees:
             head = Head(pattern.operator, tuple(map(self._folder.context.constant, pattern.labels)))
-            self._trees[pattern] = cache(self._folder.node(head, partial(self._child, pattern)))
+            node = self._folder.node(head, partial(self._child, pattern))
+            self._trees[pattern] = cache(partial(self._read, node))
         return self._trees[pattern]
+
+    def _read(self, node: Tree, request: Request) -> Expr:
+        self._shapes.spend(1)
+        return node(request)
 
     def _child(self, pattern: trees.Branch, number: int | Expr) -> Tree:
         if isinstance(number, int):
@@ -55,7 +61,7 @@ def small_patterns(subject: Subject) -> list[trees.Tree]:
 
     def build(state: State) -> list[trees.Tree]:
         unknown = Unknowns(subject.context)
-        patterns = Patterns(folder, (unknown(0), unknown(1)))
+        patterns = Patterns(Shapes(subject, folder, None, plain=True), (unknown(0), unknown(1)))
 
         def behaviour(pattern: trees.Tree) -> Hashable:
             return tuple([folder.value(*member, patterns.tree(pattern), state) for member in by_rules.items()])
