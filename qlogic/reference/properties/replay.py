@@ -47,7 +47,7 @@ class PropertyRefutation(Refutation):
     """`property` is the one that fails: never `congruent`, but its premise.
 
     Each tree has a short caption such as `lower` or `flattened`. `left` and `right` are the degrees that should have
-    been ordered or equal, and `explanation` is one sentence that says what they are.
+    been ordered or equal, and `explanation` is one sentence that says what they are. `hints` ordered the double trees.
     """
 
     property: Literal["monotone", "sequential", "continuous", "decomposable"]
@@ -58,6 +58,7 @@ class PropertyRefutation(Refutation):
     left: Range
     right: Range
     explanation: str
+    hints: tuple[Rational, ...] = ()
 
 
 class Replay:
@@ -125,7 +126,7 @@ class Replay:
             "No modality of the theory finds the lower double tree truer than the upper one, whatever it makes of "
             "the inner trees, yet once they are flattened {0} gives the lower {1} and the upper {2}."
         )
-        return self._verdict("decomposable", _method(*flat.values()), exhibits, left, right, why)
+        return self._verdict("decomposable", _method(*flat.values()), exhibits, left, right, why, hints)
 
     def _are_trees(self, *trees: Tree, double: bool = False) -> bool:
         return all(is_tree(tree, self.view.modality.leaves, self._operators, double) for tree in trees)
@@ -145,12 +146,21 @@ class Replay:
         return self._verdict(name, _method(*trees.values()), exhibits, left, right, why)
 
     def _verdict(
-        self, name: Any, method: str, exhibits: dict[str, Exhibit], left: Estimate, right: Estimate, why: str
+        self,
+        name: Any,
+        method: str,
+        exhibits: dict[str, Exhibit],
+        left: Estimate,
+        right: Estimate,
+        why: str,
+        hints: Collection[Rational] = (),
     ) -> Verdict:
         modality, arguments, state = self._setting
         parameters = tuple(zip([each for each, _ in modality.parameters], arguments, strict=True))
         trees, explanation = tuple(exhibits.items()), why.format(f"`{modality.name}`", _shown(left), _shown(right))
-        refutation = PropertyRefutation(name, modality, parameters, trees, state, ends(left), ends(right), explanation)
+        refutation = PropertyRefutation(
+            name, modality, parameters, trees, state, ends(left), ends(right), explanation, tuple(hints)
+        )
         return Verdict("refuted", method, refutation=refutation)
 
 
