@@ -18,13 +18,14 @@ from qlogic.core.types import Label
 from qlogic.reference.arithmetic import truth_ends
 from qlogic.reference.properties.dominance import Dominance
 from qlogic.reference.properties.replay import Exhibit, PropertyRefutation
-from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, flatten, is_finite, parts
+from qlogic.reference.properties.trees import Branch, Inner, Leaf, Mark, Tree, flatten, is_finite, parts
 from qlogic.syntax.printing import show_quantity
 
 
 def as_programs(law: Law, refutation: PropertyRefutation) -> str | None:
     """Lines to paste at the end of the law's file, or None if the witness cannot be written as programs."""
-    if not isinstance(law.claim, TheoryProperty):
+    # A failure that shows only in the limit needs rules under which no law about a loop is decided.
+    if not isinstance(law.claim, TheoryProperty) or not all(is_finite(each.tree) for _, each in refutation.trees):
         return None
     theory, (lower, upper) = law.claim.theory, [exhibit for _, exhibit in refutation.trees[:2]]
     order = Dominance(theory, refutation.hints, Deadline(float("inf")), unrelated=True)
@@ -48,7 +49,7 @@ def as_programs(law: Law, refutation: PropertyRefutation) -> str | None:
 
 def _one_pruned(lower: Exhibit, upper: Exhibit, order: Dominance) -> tuple[Tree, Tree] | None:
     """A subtree that is above divergence, and the upper tree with divergence in its place, which is truer."""
-    if upper.view is None or not (is_finite(lower.tree) and is_finite(upper.tree)):
+    if upper.view is None:
         return None
     scale = upper.view.modality.result.scale
     whole = truth_ends(upper.judge.degree(upper.tree, upper.view), scale)[1]
@@ -91,14 +92,12 @@ class _Writer:
                 return f"return {self._results.setdefault(tree.content(), len(self._results))}"
             case Inner(inner):
                 return f"return thunk({self.program(inner)})"
-            case Loop(body):
-                return f"fix(fun again: U F nat. {self.program(body)})"
             case Branch(operator, labels, _):
                 shown = [show_quantity(Constant(label)) for label in labels]
                 indices, value = shown[: len(operator.indices)], shown[len(operator.indices) :]
                 head = f"{operator.name}[{', '.join(indices)}]" if indices else operator.name
                 return f"{head}({', '.join([*value, *self._children(tree)])})"
-        return "force(again)" if tree is Mark.AGAIN else "diverge"
+        return "diverge"
 
     def _children(self, branch: Branch) -> list[str]:
         if branch.operator.arity is not None:

@@ -63,6 +63,12 @@ def check_pair(claim, template, true, false, **options):
     ("modality Q : state -> prob { test(x) => (1 + ?) / 3 }", "x + (x at state[l := 0])", "x - (x at state[l := 0])"),
     ("modality Q : bool { read(k) => ? }", "k(0) or k(1)", "k(if k(0) then 1 else 2)"),
     ("modality Q[w: Err -> truth] : prob { test(x) => if w(oops) > 0 then x else ? }", "0", "1 - x"),
+    # A child's value travels as a parameter, and a location is computed.
+    ("modality Q[j: bool] : bool { test(x) => ?, mix(x, y) => Q[y](x) }", "j", "not j"),
+    ("modality Q[j: prob] : prob { test(x) => j, mix(x, y) => Q[?](x) }", "y", "1 - y"),
+    ("modality Q[j: prob] : prob { test(x) => ?, mix(x, y) => Q[1 - y](x) }", "1 - j", "j"),
+    ("modality Q[f: nat -> Loc] : state -> bool { test(x) => ? (x at state[f(state[l]) := 1]) }", "", "not"),
+    ("modality Q[p: prob] : prob { test(x) => if p > ? then max(0, 1/2 + (p - 1/2) * x) else x }", "1/2", "1/3"),
     # Through calls, with polarity.
     ("modality N : prob with Fair { return a => 1 - a }\nmodality Q : prob { por(x, y) => ? }", "1 - N(x)", "N(x)"),
     ("modality N : bool to cost { return a => not a }\nmodality Q : bool = ?", "N >= 1", "N < 1"),
@@ -95,6 +101,13 @@ def test_a_function_that_captures_a_childs_value_is_not_taken_for_a_fixed_one():
 @near_misses(
     ("modality Q : prob { test(x) => ? }", "x * x", "1 - x"),
     ("modality Q : bool = Chance ? 1/2", ">", ">="),
+    (
+        "modality N : bool to cost { return a => a, mix(x, y) => min(?, 1 + y) }\nmodality Q : bool = N <= 0",
+        "x",
+        "x / 2",
+    ),
+    ("modality N : bool to reward { return a => 0, test(x) => 1 + x }\nmodality Q : bool = N >= ?", "3", "infinity"),
+    ("modality Q[j: bool] : bool { test(x) => ?, mix(x, y) => Q[y](x) }", "j", "not j"),
     ("modality Q[p: prob] : bool = ?", "Chance > p", "Chance >= p"),
     ("modality Q : prob = ?", "(E_may + E_must) / 2", "E_may - E_may * E_must"),
     ("modality Q : prob = if E >= 1/2 then ? else 0", "2 * E - 1", "E"),
@@ -120,6 +133,17 @@ def test_continuous(template, true, false):
     ("modality Q : bool = Chance > ?", "0", "1/2"),
     ("modality Q : bool { nor(x, y) => O(x) or O(y) }\nmodality O : bool { nor(x, y) => Q(x) ? Q(y) }", "or", "and"),
     ("modality Q : cost = ?", "min(C, 5)", "C + 5"),
+    ("modality Q[c: prob] : prob with Fair { return a => ?(a, c) }", "min", "max"),
+    ("modality Q[c: prob] : prob with Fair { return a => min(a, c), test(x) => Q[?](x) }", "c", "1"),
+    # Duals.
+    ("modality N : prob with Fair { return a => 1 - a, test(x) => x ? 1/2 }\nmodality Q : prob = 1 - N", ">", ">="),
+    ("modality N : prob with Fair { return a => 1 - a }\nmodality Q : prob = ?", "1 - N", "N"),
+    ("modality N : bool to prob with Fair { return a => not a }\nmodality Q : bool = N ?", "<= 0", "< 1/2"),
+    (
+        "modality Q[p: prob] : cost with Halving { test(x) => if p > 1/2 then ? * x else x }",
+        "(1 - 1 / (2 * p))",
+        "infinity",
+    ),
 )
 def test_sequential(template, true, false):
     check_pair("sequential Q", template, true, false)
@@ -134,8 +158,7 @@ def test_sequential(template, true, false):
 )
 def test_decomposable(template, true, false):
     helpers = "modality G1 : state -> prob with Fair, Angelic\nmodality G2 : state -> prob with Fair, Demonic\n"
-    # The default search gives each query a fraction of a second, which a busy machine misses.
-    check_pair("decomposable { Q }", helpers + template, true, false, depth=3)
+    check_pair("decomposable { Q }", helpers + template, true, false)
 
 
 WITHIN = "modality Within[n: nat] : bool { test(x) => n > 0 and Within[n - 1](x) }\n"
@@ -167,7 +190,7 @@ def test_a_family_is_decomposable_and_one_member_is_not():
         ", test(x) => b == 1, return a => false",
     ),
 )
-def test_paths_split_only_where_the_theory_has_a_probe(template, true, false):
+def test_a_counter_splits_only_where_the_theory_can_see_it(template, true, false):
     check_pair("decomposable { Q }", template, true, false)
     assert decide(template.replace("?", true), "decomposable { Q }").method == "decomposition"
 
@@ -182,11 +205,46 @@ def test_a_family_with_gaps_is_refuted_for_all_its_parameters():
     assert verdict.status == "refuted"
 
 
-def test_double_trees_that_the_replay_cannot_order_leave_the_claim_unknown():
+def test_double_trees_are_ordered_at_every_state():
     text = "modality Q : state -> bool with Memory { return a => a and state[l] == 0 }"
-    verdict = decide(text, "decomposable { Q }")
+    assert decide(text, "decomposable { Q }").status == "refuted"
+
+
+def test_double_trees_that_the_replay_cannot_order_leave_the_claim_unknown():
+    text = "modality Q[w: nat -> truth] : prob { return a => a * w(0), test(x) => x * w(0) }"
+    verdict = decide(text + "modality Y : prob { return a => 0, test(x) => 1 }", "decomposable { Q, Y }")
     assert verdict.status == "unknown"
     assert "without the solver" in verdict.reason
+
+
+def test_the_default_search_reaches_the_second_moment_of_cost():
+    text = "modality Q : reward with Fair { cost[c](x) => c * c + 2 * c * R(x) + x }"
+    assert decide(text, "decomposable { Q }").status == "refuted"
+
+
+def test_the_trial_of_loops_leaves_the_finite_search_its_result():
+    text = "modality Q : prob { por(x, y) => max(0, (x + y) / 2 - (x - y) * (x - y) / 2) }"
+    verdict = decide(text, "sequential Q", seconds=600, depth=1)
+    assert verdict[:3] == ("bounded", "tree search", 1)
+    assert verdict.reason == "for trees of trees that flatten to at most 1 operator along a path"
+
+
+class Countdown(Deadline):
+    def __init__(self, checks):
+        super().__init__(60)
+        self.checks = checks
+
+    def check(self):
+        self.checks -= 1
+        if self.checks < 0:
+            raise OutOfTimeError
+
+
+def test_a_default_search_that_runs_out_of_time_is_unknown_at_the_depth_covered():
+    law, whole = load(DEEP + "law deep: monotone Q").laws[0], Countdown(10**6)
+    assert decide_property(law, Options(), searching_facts(), whole).depth == 6
+    verdict = decide_property(law, Options(), searching_facts(), Countdown(10**6 - whole.checks - 1))
+    assert verdict[:3] == ("unknown", "tree search", 5)
 
 
 @pytest.mark.parametrize(

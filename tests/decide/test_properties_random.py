@@ -135,10 +135,53 @@ def counting_family(random):
     """
 
 
-def test_the_search_finds_no_fault_with_a_family_whose_paths_split():
+def spending_family(random):
+    scale = random.choice(["bool", "bool", "prob", "reward"])
+    choices = ["x \\/ y", "x \\/ y", "x /\\ y", "x", *["(x + y) / 2"] * 3 * (scale != "bool")]
+    step = random.choice(
+        ["if n > 0 then Q[n - 1](x) else bottom"] * 3
+        + ["if n > 0 then Q[n - 1](x) else top", "Q[max(n - 1, 0)](x)", "Q[n + 1](x)"]
+    )
+    leaf = random.choice(["a", "a", "if n == 0 then a else bottom", "if n <= 1 then a else bottom", "bottom"])
+    return f"""
+    effect one(_)  effect two(_, _)
+    modality Q[n: nat] : {scale} {{ return a => {leaf}, one(x) => {step}, two(x, y) => {random.choice(choices)} }}
+    law d: decomposable {{ Q }}
+    """
+
+
+def thresholds(random):
+    scale, sign = random.choice([("prob", ">"), ("prob", ">="), ("cost", "<"), ("reward", ">")])
+    two = random.choice(["(x + y) / 2", "(x + y) / 2", "x \\/ y", "x \\/ y", "x /\\ y", "x * y"])
+    one = random.choice(["x / 2", "(1 + x) / 2", "x", "min(x, 1/2)", "x * x"])
+    bound = random.choice(["p", "p", "p", "p / 2", "max(p, 1/2)"])
+    return f"""
+    effect one(_)  effect two(_, _)
+    modality P : bool to {scale} {{ return a => a, one(x) => {one}, two(x, y) => {two} }}
+    modality Q[p: real] : bool = P {sign} {bound}
+    law d: decomposable {{ Q }}
+    """
+
+
+def pair(random):
+    def rules():
+        leaf, one = random.choice(["a", "a", "0", "1"]), random.choice(["x", "x", "x / 2", "(1 + x) / 2", "A(x)", "0"])
+        return f"{{ return a => {leaf}, one(x) => {one}, two(x, y) => {random.choice([two] * 4 + ['x'])} }}"
+
+    two = random.choice(["(x + y) / 2", "max(x, y)", "min(x, y)"])
+    return f"""
+    effect one(_)  effect two(_, _)
+    modality A : prob {rules()}
+    modality B : prob {rules()}
+    law d: decomposable {{ A, B }}
+    """
+
+
+@pytest.mark.parametrize("make", [counting_family, spending_family, thresholds, pair])
+def test_the_search_finds_no_fault_with_a_decomposition(make):
     methods = Counter()
     for seed in range(MODALITIES):
-        text = counting_family(Random(seed))
+        text = make(Random(seed))
         law = Loader().load_text(text).module.laws[0]
         method = decide_property(law, Options(depth=0), searching_facts(), Deadline(60)).method
         methods[method] += 1

@@ -13,7 +13,7 @@ WORDS = {"proved": "yes", "refuted": "**no**"}
 
 
 def rows(path, loader, session):
-    module = loader.load_file(str(path)).module
+    module = loader.load(str(path)).module
     audit = planned_laws(module, Plan(command="audit"))
     statuses = {law.name: session.decide(law, Options()).status for law in audit}
 

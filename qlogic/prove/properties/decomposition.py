@@ -7,7 +7,7 @@ An `average` is an integral of such terms, because affine rules commute with int
 
 The equations are proved together, by induction on an outer tree of finite depth. The inner trees stay whole, since
 continuous rules hold at the nodes of infinite trees too. For a join over splits there are two halves: no split gives
-too much, and some split gives enough. For a sum, linear rules let each summand go by itself. Both sides preserve
+too much, and some split gives enough. For a sum, affine rules let each summand go by itself. Both sides preserve
 suprema of outer trees, which carries the equations over to all of them.
 """
 
@@ -21,6 +21,7 @@ from qlogic.core.modalities import Modality, Theory, reached, signature
 from qlogic.core.nodes import descendants
 from qlogic.core.quantities import Call, LeafValue
 from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic
 from qlogic.prove.properties.dependencies import Member, Piece, rule_piece, whole_piece
 from qlogic.prove.properties.equations import Decomposition, Doubles, Equation, Term
 from qlogic.prove.properties.folds import Folder, Head, Unknowns
@@ -89,8 +90,13 @@ class Checker:
             and not any(isinstance(node, Call | LeafValue) for node in descendants(*quantities))
             and self.has_continuous_rules(modality)
             and all(map(self.is_admitted, terms))
-            and (not equation.summed or (bool(equation.splits) and self._is_affine(modality, linear=True)))
+            and (not equation.summed or self._can_be_summed(equation))
         )
+
+    def _can_be_summed(self, equation: Equation) -> bool:
+        domains = [split.domain for split in equation.splits]
+        counted = bool(domains) and all(isinstance(domain, Basic) for domain in domains)
+        return counted and self._is_affine(equation.modality, linear=False)
 
     def _is_admitted(self, term: Term) -> bool:
         """Whether the term is ordered on ordered double trees, and preserves suprema of outer trees."""
@@ -186,10 +192,21 @@ class _Induction:
         def rule(attained: bool) -> Expr:
             return self._folder.node(head, lambda child: partial(hypothesis, attained, child))(request)
 
-        if self._equation.summed or not any(each.splits for each in (self._equation, *self._assumed.values())):
+        if self._equation.summed:
+            return [context.equal(context.add(side(self._splits), self._repeated(head, request)), rule(attained=False))]
+        if not any(each.splits for each in (self._equation, *self._assumed.values())):
             return [context.equal(side(self._splits), rule(attained=False))]
         enough = rule(attained=True)
         return [
             context.below(self._scale, side(self._splits), rule(attained=False)),
             context.any_of(context.below(self._scale, enough, side(splits)) for splits in candidates),
         ]
+
+    def _repeated(self, head: Head, request: Request) -> Expr:
+        """The rule's constant, which belongs to the summand whose splits are all 0, and is too much in any other."""
+        context = self._context
+        constant = self._folder.node(head, lambda _: self._folder.divergence)(request)
+        if not constant.bounds.finite:
+            raise UndecidedError("a rule's constant may be infinite")
+        first = context.all_of(context.equal(context.as_number(each), context.zero) for each in self._splits)
+        return context.choose(first, context.zero, constant)

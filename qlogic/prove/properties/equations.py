@@ -95,7 +95,9 @@ class Doubles:
         scope, state = self.scope(equation, request, splits), request.state
         values = {name: self.term(term, scope, state, double) for name, term in equation.terms}
         value = Reader(self._context, self.folder.locations).read(equation.body, scope | values, state)
-        return self._context.clamped(equation.modality.result.scale, value) if splits else value
+        if not splits:
+            return value
+        return self._context.clamped(Scale.REWARD if equation.summed else equation.modality.result.scale, value)
 
     def term(self, term: Term, scope: Mapping[str, Argument], state: State, double: Double) -> Expr:
         reader, inside, true = Reader(self._context, self.folder.locations), term.inside, self._context.true

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from qlogic.prove.properties.counts import only_counts
 from qlogic.prove.properties.dependencies import Dependencies
-from qlogic.prove.properties.monotonicity import moves
+from qlogic.prove.properties.monotonicity import moves, preserves_suprema
 from qlogic.prove.properties.slopes import slopes_for
 from qlogic.prove.properties.trends import RISING
 from qlogic.smt.solver import Solver
@@ -20,4 +21,14 @@ def is_continuous(dependencies: Dependencies, solver: Solver) -> bool:
     return all(
         moves(solver, piece.value, piece.scale, dict.fromkeys(piece.reads, RISING), known=slopes.known(piece.reads))
         for piece in dependencies.rule_pieces()
-    ) and dependencies.whole.is_continuous(solver)
+    ) and (dependencies.whole.is_continuous(solver) or _is_continuous_on_counts(dependencies, solver))
+
+
+def _is_continuous_on_counts(dependencies: Dependencies, solver: Solver) -> bool:
+    whole, operators = dependencies.whole, dependencies.operators
+    counts = [node for node, call in whole.reads.items() if call and only_counts(call.modality, operators, solver)]
+    return (
+        bool(counts)
+        and whole.is_monotone(solver)
+        and preserves_suprema(solver, whole.value, whole.scale, whole.reads, counts)
+    )

@@ -66,20 +66,25 @@ def _trends(solver: Solver, value: Expr, scale: Scale, moving: Mapping[Expr, Tre
     yield trend_of(with_signed_weights(solver, value, moving), scale, moving)
 
 
-def preserves_suprema(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> bool:
+def preserves_suprema(
+    solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr], counts: Collection[Expr] = ()
+) -> bool:
     """Whether a value that is monotone in the calls was shown to preserve suprema of chains of them."""
     try:
-        return jump(solver, value, scale, calls) is None
+        return jump(solver, value, scale, calls, counts) is None
     except UndecidedError:
         return False
 
 
-def jump(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> Model | None:
+def jump(
+    solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr], counts: Collection[Expr] = ()
+) -> Model | None:
     """A point where the value stands clear above all its values well below the point, or None if there is none.
 
     "Well below" is strictly below in each number that is not bottom, and equal in each Boolean. A chain with that
     point as its supremum passes every point well below it, so a monotone value with no jump preserves suprema.
     A chain of Booleans reaches its supremum, and a value reads finitely many calls, so Booleans alone make no jump.
+    The `counts` are calls whose values are whole, so that they too reach any finite supremum.
     """
     trends = _trends(solver, value, scale, dict.fromkeys(calls, RISING))
     if all(call.kind == "bool" for call in calls) or any(trend.converges for trend in trends):
@@ -96,10 +101,14 @@ def jump(solver: Solver, value: Expr, scale: Scale, calls: Collection[Expr]) -> 
     if not moves(solver, top, scale, dict.fromkeys(point.values(), RISING)):
         raise UndecidedError("the value is not monotone")
     near = {each: context.variable("near", each.data.domain) for each in point.values() if each.kind == "number"}
+    reached = {point[call]: context.is_finite(point[call]) for call in counts}
     well_below = [
-        context.either(
-            context.negate(context.below(each.data.domain, each, lower)),
-            context.equal(lower, context.constant(each.data.domain.bottom)),
+        context.any_of(
+            [
+                context.negate(context.below(each.data.domain, each, lower)),
+                context.equal(lower, context.constant(each.data.domain.bottom)),
+                context.both(reached.get(each, context.false), context.equal(lower, each)),
+            ]
         )
         for each, lower in near.items()
     ]

@@ -6,12 +6,15 @@ them is sound: those that it hands on are chosen to fit, and the solver ranges o
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
-from qlogic.core.modalities import Modality, Theory
+from qlogic.core.modalities import Modality, Theory, signature
 from qlogic.core.nodes import descendants
 from qlogic.core.quantities import Call, Parameter
+from qlogic.prove.properties.counts import is_whole, only_counts
 from qlogic.prove.properties.folds import Folder, Unknowns
+from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, Symbol, unknowns
 from qlogic.smt.rewriting import replace
 from qlogic.smt.solver import Solver
@@ -32,7 +35,7 @@ def is_seen(modality: Modality, theory: Theory, solver: Solver) -> bool:
         if isinstance(node, Call) and modality in _opened(node.modality)
     ]
 
-    def implication(state: State) -> Expr:
+    def implication(whole: bool, state: State) -> Expr:
         trees = Unknowns(context)
 
         def ordered(each: Modality, given: tuple[Argument, ...]) -> Expr:
@@ -42,9 +45,18 @@ def is_seen(modality: Modality, theory: Theory, solver: Solver) -> bool:
         passed = [each for request in trees.calls.values() for each in (*request.arguments, *request.state)]
         pinned = set(_symbols([*passed, *folder.locations.all]))
         free = [set(_symbols(given)) - pinned for _, given in uses]
-        return context.implies(context.all_of(map(_for_all, [solver] * len(uses), hypotheses, free)), goal)
+        # The solver is weak at quantifiers over naturals beside reals, so counts are tried as the arguments instead.
+        counts = [node for node, request in trees.calls.items() if whole and request.modality is modality]
+        known = [_for_all(context, *each, counts) for each in zip(hypotheses, free, strict=True)]
+        known += [is_whole(context, node) for node in counts]
+        return context.implies(context.all_of(known), goal)
 
-    return bool(uses) and solver.valid(folder.at_any_state(implication))
+    def is_shown(whole: bool) -> bool:
+        return solver.valid(folder.at_any_state(partial(implication, whole)))
+
+    return bool(uses) and (
+        is_shown(whole=False) or (only_counts(modality, signature(theory.modalities), solver) and is_shown(whole=True))
+    )
 
 
 def _opened(modality: Modality) -> set[Modality]:
@@ -83,13 +95,21 @@ def _symbols(arguments: Iterable[Argument]) -> Iterator[Symbol]:
             yield argument.symbol
 
 
-def _for_all(solver: Solver, hypothesis: Expr, free: set[Symbol]) -> Expr:
-    """A function can take any values at one argument, or at several that are distinct constants."""
-    context, nodes = solver.context, unknowns([hypothesis])
+def _for_all(context: Context, hypothesis: Expr, free: set[Symbol], near: Sequence[Expr]) -> Expr:
+    """The hypothesis for all values of the free symbols, or if any are given for those `near` some numbers.
+
+    A function can take any values at one argument, or at several that are distinct constants.
+    """
+    nodes = unknowns([hypothesis])
     free = free - set(_symbols(operand for node in nodes for operand in node.operands))
     bound = {}
     for symbol in dict.fromkeys(node.data for node in nodes if node.data in free and node.kind != "label"):
         uses = [node for node in nodes if node.data is symbol]
         if len(uses) == 1 or all(operand.is_constant for node in uses for operand in node.operands):
             bound |= {node: context.variable(symbol.name, symbol.domain) for node in uses}
+    if near:
+        numbers = [node for node in bound if node.kind == "number"]
+        points = [*near, *(context.add(each, context.one) for each in near)]
+        instances = ({node: context.clamped(node.data.domain, point) for node in numbers} for point in points)
+        return context.all_of(replace(context, hypothesis, each) for each in instances)
     return context.for_all(list(bound.values()), replace(context, hypothesis, bound))

@@ -6,6 +6,7 @@ Each answer True is a proof by cases that cover everything. False promises nothi
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable
+from contextlib import suppress
 from functools import cache
 from itertools import permutations, product
 from typing import Any
@@ -18,7 +19,7 @@ from qlogic.reference.graph import View
 from qlogic.reference.properties.affine import combine, evaluate, ladder
 from qlogic.reference.properties.folds import Fold, Valuation, at_branch
 from qlogic.reference.properties.trees import Branch, Leaf, Loop, Mark, Tree, is_finite, leafwise
-from qlogic.reference.properties.views import check_is_one_state, covering_views
+from qlogic.reference.properties.views import check_is_one_state, covering_views, kept_finite
 from qlogic.reference.quantities import Hole, Pending
 from qlogic.reference.solvable_rules import solvable_bound
 from qlogic.reference.stores import Store
@@ -59,9 +60,15 @@ class Dominance:
         self, lower: Tree, upper: Tree, key: Callable[[Any], Hashable], below: Callable[[Any, Any], bool]
     ) -> bool:
         """Whether each modality puts `lower` below `upper`, for all values of the leaves' keys that respect `below`."""
+
+        def holds_at(view: View) -> bool:
+            with suppress(UndecidedError):
+                return self._holds_at(view, lower, upper, key, below)
+            return False
+
         try:
             views = covering_views(self._theory, (lower, upper), self._hints)
-            return all(self._holds_at(view, lower, upper, key, below) for view in views)
+            return all(holds_at(view) or holds_at(kept_finite(view)) for view in views)
         except UndecidedError:
             return False
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from fractions import Fraction
 from itertools import product
 from math import prod
 from typing import Any
@@ -13,7 +14,7 @@ from qlogic.core.nodes import descendants
 from qlogic.core.numbers import INFINITY, Rational
 from qlogic.core.quantities import At, Constant, Content, Quantity
 from qlogic.core.types import Basic, Label, NamedSort
-from qlogic.reference.arithmetic import ANY_NATURAL, ANYTHING, Interval
+from qlogic.reference.arithmetic import ANY_NATURAL, ANYTHING, Interval, ends
 from qlogic.reference.cells import partition
 from qlogic.reference.graph import View
 from qlogic.reference.properties.trees import Branch, Tree, parts
@@ -45,6 +46,17 @@ def covering_views(theory: Theory, trees: Sequence[Tree], hints: Collection[Rati
         for arguments, held in product(product(*cells), product(*contents)):
             store = () if locations is None else canonical([*others, *zip(locations, held, strict=True)])
             yield View(modality, arguments, store)
+
+
+def kept_finite(view: View) -> View:
+    """The same members. An open interval says that a natural is finite, but is less sharp once it is counted down."""
+    arguments = [
+        Interval(each.low - Fraction(1, 2), INFINITY, open=True)
+        if sort is Basic.NAT and ends(each).high is INFINITY
+        else each
+        for each, (_, sort) in zip(view.arguments, view.modality.parameters, strict=True)
+    ]
+    return view._replace(arguments=tuple(arguments))
 
 
 def _bodies(modality: Modality, branches: Sequence[Branch]) -> list[Quantity]:

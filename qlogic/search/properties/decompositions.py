@@ -9,8 +9,9 @@ from itertools import chain, combinations, islice
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Theory, reached
 from qlogic.core.options import Deadline
-from qlogic.core.quantities import Binary, Constant, Parameter, Quantity
+from qlogic.core.quantities import Binary, Conditional, Constant, Parameter, Quantity
 from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic
 from qlogic.prove.properties.decomposition import Checker
 from qlogic.prove.properties.equations import Decomposition, Equation, Term
 from qlogic.search.properties.splits import joined, split_equations
@@ -52,10 +53,23 @@ def _guesses(checker: Checker, trials: Trials, family: Modality) -> Iterator[Equ
         yield Equation(family, named, joined(scale, [Parameter(name) for name, _ in named]))
     for equation in split_equations(checker, family):
         yield equation
-        if early and not equation.summed:
-            named = _named(early)
-            body = joined(scale, [*(Parameter(name) for name, _ in named), equation.body])
-            yield equation._replace(terms=(*named, *equation.terms), body=body)
+        if early:
+            yield from _with_early_ends(equation, early)
+
+
+def _with_early_ends(equation: Equation, early: Sequence[Term]) -> Iterator[Equation]:
+    """Add what the outer tree gives by itself."""
+    scale, named = equation.modality.result.scale, _named(early)
+    alone = joined(scale, [Parameter(name) for name, _ in named])
+    equation = equation._replace(terms=(*named, *equation.terms))
+    if equation.summed:
+        for split in equation.splits:
+            first = Binary("==", Parameter(split.name), Constant(False if split.domain is Basic.BOOL else 0))
+            alone = Conditional(first, alone, Constant(0))
+    else:
+        yield equation._replace(body=joined(scale, [alone, equation.body]))
+    if scale is not Scale.BOOL:
+        yield equation._replace(body=Binary("+", alone, equation.body))
 
 
 def _weighted_sum(trials: Trials, family: Modality, terms: Sequence[Term]) -> Iterator[Equation]:

@@ -38,7 +38,8 @@ def members(subject: Subject, sort: Sort | Space) -> list[Any]:
     if isinstance(sort, NamedSort):
         return subject.labels(sort)
     telling = _TELLING[sort.scale if isinstance(sort, Space) else sort]
-    return list(dict.fromkeys([*telling, *(each for each in subject.numbers if each and belongs(each, sort))]))
+    mentioned = [each for each in subject.numbers if each and belongs(each, sort)]
+    return list(dict.fromkeys([*telling, *mentioned, *[Fraction(1, 2)] * (sort is Basic.REAL)]))
 
 
 def settings(subject: Subject, modality: Modality) -> Iterator[Setting]:

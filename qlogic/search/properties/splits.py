@@ -38,7 +38,7 @@ def joined(scale: Scale, parts: Sequence[Quantity]) -> Quantity:
 def split_equations(checker: Checker, family: Modality) -> Iterator[Equation]:
     if not checker.sees(family):
         return
-    outers = [each for each in checker.families if each.result == family.result and checker.sees(each)]
+    outers = [each for each in checker.families if each.result in (family.result, family.leaves) and checker.sees(each)]
     guesses = [_by_thresholds(family, each) if family.auxiliary else _by_counters(family, each) for each in outers]
     # The outer modalities take turns, so that one with many guesses does not hide the others.
     while guesses:
@@ -54,7 +54,10 @@ def _by_thresholds(family: Modality, outer: Modality) -> Iterator[Equation]:
     for arguments in plain_arguments(outer, family) if scale is not Scale.BOOL else ():
         term = Term(outer, arguments, Inside("threshold", family, own, level))
         meet = Binary("max" if scale.reversed else "min", level, _OUTER)
-        for body in (Binary("+", level, _OUTER), Binary("*", level, _OUTER), meet):
+        bodies: list[Quantity] = [Binary("+", level, _OUTER), Binary("*", level, _OUTER), meet]
+        if outer.result.scale is Scale.BOOL:
+            bodies = [Conditional(_OUTER, level, Constant(scale.bottom))]
+        for body in bodies:
             yield Equation(family, ((_OUTER.name, term),), body, (split,))
 
 
@@ -83,7 +86,7 @@ def _by_counters(family: Modality, outer: Modality) -> Iterator[Equation]:
         for body in dict.fromkeys([Conditional(guard, _OUTER, Constant(scale.bottom)), _OUTER]) if splits else ():
             equation = Equation(family, ((_OUTER.name, term),), body, splits)
             yield equation
-            if scale in (Scale.PROB, Scale.REWARD):
+            if scale in (Scale.PROB, Scale.REWARD) and all(isinstance(each.domain, Basic) for each in splits):
                 yield equation._replace(summed=True)
 
 
@@ -103,6 +106,8 @@ def _choices(family: Modality, outer: Modality, slot: int) -> Iterator[_Choice]:
             for each in counterparts
             if each in counters and sort in _NUMBERS
         ]
+        if sort is Basic.BOOL:
+            spent = [_Choice(Binary("!=", Parameter(each), _met(each))) for each in counterparts if each in counters]
         has_goal = any(_compared(outer, name, other) for other, _ in outer.parameters if other not in _counters(outer))
         yield from [*starts, *spent] if has_goal else [*spent, *starts]
         return
@@ -110,17 +115,19 @@ def _choices(family: Modality, outer: Modality, slot: int) -> Iterator[_Choice]:
         if other in _counters(outer) and its == sort and _compared(outer, name, other):
             for each in _counterparts(family, outer, position):
                 if each in counters:
-                    yield _Choice(_met(each), _on_the_way(each, counterparts) if sort in _NUMBERS else _TRUE)
+                    guards = _on_the_way(each, counterparts) if sort in _NUMBERS and counterparts else [_TRUE]
+                    yield from (_Choice(_met(each), guard) for guard in guards)
     yield from _final_contents(family, outer, name, sort)
     yield from (_Choice(Parameter(each)) for each in counterparts)
 
 
-def _on_the_way(counter: str, goals: Sequence[str]) -> Quantity:
-    start, middle = Parameter(counter), _met(counter)
-    between: Quantity = Binary("<", start, middle)
-    for goal in goals[:1]:
-        between = Binary("and", between, Binary("<=", middle, Parameter(goal)))
-    return Binary("or", Binary("==", start, middle), between)
+def _on_the_way(counter: str, goals: Sequence[str]) -> list[Quantity]:
+    start, middle, goal = Parameter(counter), _met(counter), Parameter(goals[0])
+    between = [
+        Binary("and", Binary("<", start, middle), end)
+        for end in (Binary("<=", middle, goal), Binary("<", middle, goal))
+    ]
+    return [Binary("or", Binary("==", start, middle), each) for each in between]
 
 
 def _final_contents(family: Modality, outer: Modality, name: str, sort: ParameterSort) -> Iterator[_Choice]:
