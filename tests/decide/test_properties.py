@@ -12,7 +12,7 @@ from qlogic.decide.properties import decide_property
 from qlogic.decide.property_facts import searching_facts
 from qlogic.elaborate.loading import Loader
 from qlogic.explain.drawing import as_text
-from qlogic.explain.property_trees import property_sketches
+from qlogic.explain.property_trees import property_pictures
 from qlogic.syntax.printing import show_quantity
 
 PRELUDE = """
@@ -39,7 +39,7 @@ def decide(declarations, claim, seconds=60, **options):
 
 
 def trees(verdict):
-    return [as_text(sketch) for _, sketch in property_sketches(verdict.refutation)]
+    return [as_text(picture.sketch) for _, picture in property_pictures(verdict.refutation)]
 
 
 def near_misses(*rows):
@@ -211,8 +211,9 @@ def test_double_trees_are_ordered_at_every_state():
 
 
 def test_double_trees_that_the_replay_cannot_order_leave_the_claim_unknown():
-    text = "modality Q[w: nat -> truth] : prob { return a => a * w(0), test(x) => x * w(0) }"
-    verdict = decide(text + "modality Y : prob { return a => 0, test(x) => 1 }", "decomposable { Q, Y }")
+    text = "modality Q[w: nat -> truth] : ? { return a => w(0), test(x) => w(1) }"
+    assert decide(text.replace("?", "bool"), "decomposable { Q }").status == "refuted"
+    verdict = decide(text.replace("?", "prob"), "decomposable { Q }")
     assert verdict.status == "unknown"
     assert "without the solver" in verdict.reason
 

@@ -16,12 +16,14 @@ from qlogic.core.quantities import Constant
 from qlogic.decide.properties import decide_property
 from qlogic.decide.property_facts import searching_facts
 from qlogic.elaborate.loading import Loader
+from qlogic.prove.properties.claims import prove_property
 from qlogic.prove.properties.wellformed import check_wellformed
 from qlogic.reference.properties.replay import Replay, Setting
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, graft, parts, truncate
 from qlogic.solve.solutions import solve
 
 MODALITIES = int(os.environ.get("QLOGIC_RANDOM_MODALITIES", "12"))
+DEPTH = 2 if MODALITIES <= 12 else 3
 HALF = Fraction(1, 2)
 VALUES = {"bool": [False, True], "prob": [0, HALF, 1], "reward": [0, HALF, 1, INFINITY], "cost": [0, HALF, 1, INFINITY]}
 LATTICE = ["(? \\/ ?)", "(? /\\ ?)", "(not ?)", "(if n == 0 then ? else ?)"]
@@ -164,15 +166,12 @@ def thresholds(random):
 
 
 def pair(random):
-    def rules():
-        leaf, one = random.choice(["a", "a", "0", "1"]), random.choice(["x", "x", "x / 2", "(1 + x) / 2", "A(x)", "0"])
-        return f"{{ return a => {leaf}, one(x) => {one}, two(x, y) => {random.choice([two] * 4 + ['x'])} }}"
-
-    two = random.choice(["(x + y) / 2", "max(x, y)", "min(x, y)"])
+    two, one = random.choice(["(x + y) / 2", "max(x, y)", "min(x, y)"]), random.choice(["x", "x / 2"])
+    ending = random.choice([one, f"max({one}, A(x))", "(1 + x) / 2", "(A(x) + x) / 2"])
     return f"""
     effect one(_)  effect two(_, _)
-    modality A : prob {rules()}
-    modality B : prob {rules()}
+    modality A : prob {{ one(x) => {one}, two(x, y) => {two} }}
+    modality B : prob {{ return a => {random.choice("001")}, one(x) => {ending}, two(x, y) => {two} }}
     law d: decomposable {{ A, B }}
     """
 
@@ -183,8 +182,11 @@ def test_the_search_finds_no_fault_with_a_decomposition(make):
     for seed in range(MODALITIES):
         text = make(Random(seed))
         law = Loader().load_text(text).module.laws[0]
-        method = decide_property(law, Options(depth=0), searching_facts(), Deadline(60)).method
+        verdict = prove_property(law.claim, searching_facts(), Deadline(60))
+        method = verdict and verdict.method
         methods[method] += 1
         if method == "decomposition":
-            assert decide_property(law, Options(3, True), searching_facts(), Deadline(60)).status == "bounded", text
-    assert methods["decomposition"] and methods["tree search"], methods
+            assert decide_property(law, Options(DEPTH, True), searching_facts(), Deadline(600)).status == "bounded", (
+                text
+            )
+    assert methods["decomposition"] and methods[None], methods

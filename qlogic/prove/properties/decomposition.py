@@ -142,9 +142,10 @@ class _Induction:
         self._splits = self._doubles.any_splits(equation)
 
     def steps(self) -> Iterator[Expr]:
-        heads = map(self._folder.any_head, self._checker.operators)
-        for step in (self._at_leaf, self._at_divergence, *(partial(self._at_node, head) for head in heads)):
-            yield from self._folder.at_any_state(step)
+        yield from self._folder.at_any_state(self._at_leaf)
+        yield from self._folder.at_any_state(self._at_divergence)
+        for head in map(self._folder.any_head, self._checker.operators):
+            yield from self._folder.at_any_state(partial(self._at_node, head))
 
     def _request(self, state: State) -> Request:
         return Request(self._equation.modality, self._arguments, None, state)

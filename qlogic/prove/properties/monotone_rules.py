@@ -25,8 +25,8 @@ def is_continuous(dependencies: Dependencies, solver: Solver) -> bool:
 
 
 def _is_continuous_on_counts(dependencies: Dependencies, solver: Solver) -> bool:
-    whole, operators = dependencies.whole, dependencies.operators
-    counts = [node for node, call in whole.reads.items() if call and only_counts(call.modality, operators, solver)]
+    whole, operators, context = dependencies.whole, dependencies.operators, solver.context
+    counts = [node for node, call in whole.reads.items() if call and only_counts(call.modality, operators, context)]
     return (
         bool(counts)
         and whole.is_monotone(solver)

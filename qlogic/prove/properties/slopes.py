@@ -7,6 +7,7 @@ if the children have all of them. Divergence is the same at all parameters. A su
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import permutations
 from typing import NamedTuple
 
@@ -37,7 +38,8 @@ class Slopes(NamedTuple):
         return KnownSlopes(self, {node.data: request for node, request in calls.items() if request and self.held})
 
 
-class KnownSlopes(NamedTuple):
+@dataclass(frozen=True)
+class KnownSlopes:
     """The slopes, for the unknown functions that stand for some subtrees. `requests` has a use of each."""
 
     slopes: Slopes

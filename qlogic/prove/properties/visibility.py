@@ -54,9 +54,8 @@ def is_seen(modality: Modality, theory: Theory, solver: Solver) -> bool:
     def is_shown(whole: bool) -> bool:
         return solver.valid(folder.at_any_state(partial(implication, whole)))
 
-    return bool(uses) and (
-        is_shown(whole=False) or (only_counts(modality, signature(theory.modalities), solver) and is_shown(whole=True))
-    )
+    counting = only_counts(modality, signature(theory.modalities), context)
+    return bool(uses) and ((counting and is_shown(whole=True)) or is_shown(whole=False))
 
 
 def _opened(modality: Modality) -> set[Modality]:
@@ -102,7 +101,7 @@ def _for_all(context: Context, hypothesis: Expr, free: set[Symbol], near: Sequen
     """
     nodes = unknowns([hypothesis])
     free = free - set(_symbols(operand for node in nodes for operand in node.operands))
-    bound = {}
+    bound: dict[Expr, Expr] = {}
     for symbol in dict.fromkeys(node.data for node in nodes if node.data in free and node.kind != "label"):
         uses = [node for node in nodes if node.data is symbol]
         if len(uses) == 1 or all(operand.is_constant for node in uses for operand in node.operands):

@@ -12,15 +12,17 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Modality, Theory, reached
 from qlogic.core.nodes import descendants
 from qlogic.core.numbers import INFINITY, Rational
-from qlogic.core.quantities import At, Constant, Content, Quantity
-from qlogic.core.types import Basic, Label, NamedSort
-from qlogic.reference.arithmetic import ANY_NATURAL, ANYTHING, Interval, ends
+from qlogic.core.quantities import At, Constant, Content, Parameter, Quantity, Table
+from qlogic.core.spaces import Scale, Space
+from qlogic.core.types import Basic, FunctionSort, Label, NamedSort
+from qlogic.reference.arithmetic import ANY_NATURAL, ANYTHING, EITHER, Interval, ends
 from qlogic.reference.cells import partition
 from qlogic.reference.graph import View
 from qlogic.reference.properties.trees import Branch, Tree, parts
+from qlogic.reference.quantities import Mapped
 from qlogic.reference.stores import ALL_STATES, Store, canonical, read
 
-MAX_VIEWS = 5_000
+MAX_VIEWS, MAX_KEYS = 5_000, 4
 
 
 def covering_views(theory: Theory, trees: Sequence[Tree], hints: Collection[Rational]) -> Iterator[View]:
@@ -39,6 +41,10 @@ def covering_views(theory: Theory, trees: Sequence[Tree], hints: Collection[Rati
         # Rules that never touch the state do the same at each.
         locations = labels if any(isinstance(node, At | Content) for node in nodes) else None
         contents = [partition(Basic.NAT, numbers)] * len(locations or ())
+        if prod(map(len, (*cells, *contents))) > MAX_VIEWS:
+            cells = [
+                [ANYTHING] if isinstance(sort, FunctionSort) else each for sort, each in zip(sorts, cells, strict=True)
+            ]
         if prod(map(len, (*cells, *contents))) > MAX_VIEWS:
             raise UndecidedError("the cases are too many")
         # No rule can name the sentinel, so it changes just when an unknown location is written.
@@ -68,7 +74,17 @@ def _bodies(modality: Modality, branches: Sequence[Branch]) -> list[Quantity]:
 def _cells(sort: Any, labels: Sequence[Label], hints: Collection[Rational]) -> list[Any]:
     if isinstance(sort, NamedSort):
         return [label for label in labels if label.sort is sort]
-    return partition(sort, hints) if isinstance(sort, Basic) else [ANYTHING]
+    if isinstance(sort, Basic):
+        return partition(sort, hints)
+    if sort.result not in (Basic.BOOL, Space(Scale.BOOL)):
+        return [ANYTHING]
+    # A predicate is listed at a few arguments, and may be anything at the others.
+    keys = [each for each in _cells(sort.argument, labels, ()) if not isinstance(each, Interval)][:MAX_KEYS]
+    tables = (
+        Table(tuple(zip(map(Constant, keys), map(Constant, values), strict=True)), Parameter("other"))
+        for values in product((False, True), repeat=len(keys))
+    )
+    return [Mapped(table, (("other", EITHER),), sort) for table in tables]
 
 
 def check_is_one_state(store: Store, start: Store) -> None:

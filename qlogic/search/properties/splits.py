@@ -82,8 +82,10 @@ def _by_counters(family: Modality, outer: Modality) -> Iterator[Equation]:
         choices = [choice for _, choice in ranked]
         splits = (*met, *(split for choice in choices for split in choice.splits))
         term = Term(outer, tuple([choice.argument for choice in choices]), Inside("value", family, inner))
-        guard = reduce(lambda left, right: Binary("and", left, right), [each.guard for each in choices], _TRUE)
-        for body in dict.fromkeys([Conditional(guard, _OUTER, Constant(scale.bottom)), _OUTER]) if splits else ():
+        guarded: Quantity = _OUTER
+        for guard in (each.guard for each in choices if each.guard is not _TRUE):
+            guarded = Conditional(guard, guarded, Constant(scale.bottom))
+        for body in dict.fromkeys([guarded, _OUTER]) if splits else ():
             equation = Equation(family, ((_OUTER.name, term),), body, splits)
             yield equation
             if scale in (Scale.PROB, Scale.REWARD) and all(isinstance(each.domain, Basic) for each in splits):
