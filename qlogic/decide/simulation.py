@@ -5,10 +5,9 @@ from __future__ import annotations
 from qlogic.core.claims import Comparison
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
-from qlogic.prove.programs.simulation import Goal, Sides, by_simulations, goals
 from qlogic.reference.components import components
 from qlogic.search.programs.deepening import first_effort
-from qlogic.unfold.graph import Reach, TooManyVerticesError
+from qlogic.unfold.graph import Graph, Reach, TooManyVerticesError
 
 # One query is quick on a graph with fewer vertices, unless it is nonlinear.
 _LARGE = 64
@@ -19,16 +18,19 @@ def by_simulation(inquiry: Inquiry, at_first: bool) -> Verdict | None:
     claim = inquiry.claim
     if not isinstance(claim, Comparison) or not inquiry.recursive:
         return None
-    if at_first and not any(_is_hard(inquiry, claim, goal) for goal in goals(inquiry, claim)[:_LARGE]):
+    from qlogic.prove.programs.simulation import Sides, by_simulations, goals
+
+    graphs = (Sides(inquiry, goal, Reach(vertices=_LARGE)).graph for goal in goals(inquiry, claim)[:_LARGE])
+    if at_first and not any(_is_hard(graph, claim) for graph in graphs):
         return None
     from qlogic.search.programs.simulation import propose
 
     return by_simulations(inquiry, first_effort(inquiry)[0] if at_first else Reach(), propose)
 
 
-def _is_hard(inquiry: Inquiry, claim: Comparison, goal: Goal) -> bool:
+def _is_hard(graph: Graph, claim: Comparison) -> bool:
     """By the first vertices. Equal graphs with no cycle are left to the solver, which merges them level by level."""
-    graph, large = Sides(inquiry, goal, Reach(vertices=_LARGE)).graph, False
+    large = False
     try:
         graph.explore(may_be_infinite=False)
     except TooManyVerticesError:
