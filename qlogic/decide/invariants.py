@@ -15,9 +15,15 @@ def by_invariant(inquiry: Inquiry) -> Verdict | None:
     if not isinstance(claim, Degree) or not inquiry.recursive or inquiry.positions:
         return None
     from qlogic.prove.programs.bounds.goals import Goal
+    from qlogic.prove.programs.bounds.instances import by_instances
     from qlogic.prove.programs.bounds.rule import by_bounds, with_bounds
     from qlogic.search.invariants.bounding import Bounding
+    from qlogic.search.invariants.instances import instances
 
+    if inquiry.law.lemmas:
+        goal = Goal(inquiry, claim)
+        if verdict := by_instances(goal, list(instances(goal))):
+            return verdict
     context, goal = inquiry.context, Goal(inquiry, claim)
     bounding = Bounding(goal)
     if bounding.for_claim() and (verdict := by_bounds(goal, bounding.checked)):

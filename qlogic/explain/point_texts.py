@@ -9,6 +9,7 @@ from typing import Any
 from qlogic.core import formulas as f
 from qlogic.core import quantities as q
 from qlogic.core import terms as t
+from qlogic.core.spaces import Scale
 from qlogic.core.substitution import substitute
 from qlogic.core.types import Basic
 from qlogic.prove.programs.bounds.equations import System
@@ -77,7 +78,7 @@ class PointText:
         return Phrasing(self._solver, self._spelt, path).quantity(expression)
 
     def expression(self, expression: Expr) -> str:
-        return show_quantity(self._quantity(ClosedForms(self._solver).shortest(expression, self._path), self._path))
+        return show_quantity(self._quantity(ClosedForms(self._solver).pruned(expression, self._path), self._path))
 
     def call(self) -> str:
         focus, stack = self._point.observed.configuration
@@ -102,7 +103,11 @@ class PointText:
         where += [q.Binary("==", binder, self._quantity(each, context.true)) for binder, each in self._equations]
         tests = [self._quantity(each, context.true) for each in on_state]
         tests += [q.Binary("==", place, self._quantity(each, context.true)) for place, each in self._pinned]
-        bound = self._quantity(ClosedForms(self._solver).shortest(value, self._path), self._path)
+        if self._system.upper != self._point.scale.reversed and value.kind == "number":
+            value = context.maximum((value, context.zero))
+        elif self._point.scale is Scale.PROB:
+            value = context.minimum((value, context.one))
+        bound = self._quantity(ClosedForms(self._solver).pruned(value, self._path), self._path)
         if tests:
             bound = _guarded(_all(tests), bound, q.Constant(trivial(self._system, self._point).data))
         arguments = tuple([self._argument(each) for each in observed.arguments])
@@ -112,7 +117,7 @@ class PointText:
         comparator = "<=" if self._system.upper != self._point.scale.reversed else ">="
         text = show_quantity(bound)
         plain = not isinstance(bound, q.Conditional) and (
-            self._point.scale.value != "bool" or isinstance(bound, q.Constant)
+            self._point.scale is not Scale.BOOL or isinstance(bound, q.Constant)
         )
         head = " ".join(["law", name, *self._declared(), *([f"where {show_quantity(_all(where))}"] if where else [])])
         return f"{head}: ({self.call()} |= {formula}) {comparator} {text if plain else f'({text})'}"

@@ -43,6 +43,11 @@ class ClosedForms:
             return next((each for each in parts if self._implied(path, context.equal(root, each))), pruned)
         return self._reduced(pruned, path)
 
+    def pruned(self, root: Expr, path: Expr) -> Expr:
+        """With only the tests taken out."""
+        self._queries = 0
+        return self._pruned(root, path)
+
     def _implied(self, path: Expr, condition: Expr) -> bool:
         self._queries += 1
         return self._queries <= _MOST_QUERIES and self._solver.valid(self._context.implies(path, condition), _SECONDS)
@@ -63,7 +68,7 @@ class ClosedForms:
             then = self._pruned(node.operands[1], context.both(path, test))
             return context.choose(test, then, self._pruned(node.operands[2], context.both(path, context.negate(test))))
         if node.operation in ("min", "max"):
-            for operand in node.operands:
+            for operand in node.operands[::-1]:
                 if self._implied(path, context.equal(node, operand)):
                     return self._pruned(operand, path)
         operands = list(node.operands)
@@ -163,5 +168,13 @@ def _length(root: Expr) -> int:
             if node.operation == "product"
             else 1
         )
+        numbers = (
+            [node.data]
+            if node.is_constant and node.bounds.finite
+            else [node.data[0], *node.data[1]]
+            if node.operation == "sum"
+            else []
+        )
+        own += sum(each.numerator.bit_length() + each.denominator.bit_length() for each in numbers) // 16
         lengths[node] = own + sum(lengths[operand] for operand in node.operands)
     return lengths[root]

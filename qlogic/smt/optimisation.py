@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -9,11 +10,13 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.numbers import INFINITY, Infinity, Number, Rational
 from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic
-from qlogic.smt.expressions import Expr, unknowns
+from qlogic.smt.expressions import Expr, subexpressions, unknowns
+from qlogic.smt.limits import limit_along_a_ray
 from qlogic.smt.models import Model
 from qlogic.smt.solver import Solver
 
-_ROUNDS = 24
+_ROUNDS, _ROUNDS_IF_DISCRETE = 24, 120
+_VAST = 10**100
 _SECONDS = 2.0
 _NEAR = Fraction(1, 10**18)
 
@@ -42,14 +45,20 @@ def supremum(solver: Solver, body: Expr) -> Supremum:
         raise UndecidedError("a degree lies outside its truth space")
     try:
         best = reaching(high, strictly=False) or best
-        for round_ in range(_ROUNDS):
+        for round_ in range(_ROUNDS_IF_DISCRETE if _is_discrete(body) else _ROUNDS):
             if best[value] == high or not (better := reaching(best[value], strictly=True)):
                 return Supremum(best[value], best[value], best)
             best = better
-            if round_ % 12 == 3 and _approached(solver, body, high):
+            if best[value] is not INFINITY and best[value] > _VAST:
+                break
+            limit = limit_along_a_ray(solver, body, unknowns((body,)), context.true, best) if round_ == 1 else None
+            if limit is not None or (round_ in (3, 15) and _approached(solver, body, high)):
+                high = high if limit is None else limit
                 # A valuation very near the limit lets the reference refute a claim that falls just short of it.
                 near = 1 / _NEAR if isinstance(high, Infinity) else high - _NEAR
-                return Supremum(high, high, reaching(near, strictly=False) or best)
+                with suppress(UndecidedError):
+                    best = reaching(near, strictly=False) or best
+                return Supremum(high, high, best)
             if best[value] < high:
                 middle = _between(best[value], high, balanced=round_ % 2 == 1)
                 if better := reaching(middle, strictly=False):
@@ -59,6 +68,11 @@ def supremum(solver: Solver, body: Expr) -> Supremum:
     except UndecidedError:
         pass
     return Supremum(best[value], high, best)
+
+
+def _is_discrete(body: Expr) -> bool:
+    """Then a finite supremum is attained, and halving finds it."""
+    return all(each.bounds.whole for each in unknowns((body,))) and all(node.operation != "inverse" for node in subexpressions((body,)))
 
 
 def _approached(solver: Solver, body: Expr, limit: Number) -> bool:

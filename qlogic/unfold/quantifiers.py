@@ -10,10 +10,14 @@ from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic
 from qlogic.smt.enclosure import enclose
 from qlogic.smt.expressions import Expr, subexpressions, unknowns
+from qlogic.smt.limits import limit_along_a_ray
 from qlogic.smt.models import Model
 from qlogic.smt.optimisation import supremum
 from qlogic.smt.rewriting import replace
 from qlogic.unfold.unfolding import Unfolding
+
+# A body with more nodes than this is not searched for a closed form.
+_SIMPLE = 40
 
 
 class Quantifiers:
@@ -94,6 +98,8 @@ class Quantifiers:
             if low != high:
                 self._unfolding.stalled = "the solver found only bounds for a `sup` or `inf`"
             return context.constant(low), context.constant(high)
+        if exact := self._in_closed_form(bound, context.clamped(scale, body)):
+            return exact, exact
         if any(variable in self._unfolding.bound for variable in present if variable not in bound):
             raise UndecidedError("a `sup` or `inf` depends on a variable of an outer quantifier of the other kind")
         least, smaller = context.variable("sup", scale), context.variable("smaller", scale)
@@ -105,6 +111,25 @@ class Quantifiers:
             context.for_all([smaller], context.implies(context.less(smaller, least), exceeded)),
         ]
         return least, least
+
+    def _in_closed_form(self, bound: Sequence[Expr], body: Expr) -> Expr | None:
+        """A supremum that depends on other variables: the body at a member that no other exceeds, or else a limit."""
+        context, unfolding = self._context, self._unfolding
+        nodes = subexpressions((body,))
+        if len(nodes) > _SIMPLE or any(
+            node.operation in ("for all", "solution") or (node.operation == "apply" and node.operands) for node in nodes
+        ):
+            return None
+        if len(bound) == 1 and bound[0].kind == "number":
+            outer = [node for node in nodes if node.kind == "number" and bound[0] not in unknowns((node,))]
+            for member in dict.fromkeys([context.zero, context.one, *outer]):
+                if context.member(bound[0].data.domain, member) is context.true:
+                    best = replace(context, body, {bound[0]: member})
+                    if unfolding.surely(context.at_most(body, best)):
+                        return best
+        somewhere = Model(context, {node: 1 for node in unknowns((body,)) if node.kind == "number"})
+        limit = limit_along_a_ray(unfolding.solver, body, bound, unfolding.assumptions, somewhere)
+        return None if limit is None else context.constant(limit)
 
     def _hint(self, bound: Sequence[Expr], body: Expr, model: Model) -> None:
         """The deciding values, and those that the body compares with."""

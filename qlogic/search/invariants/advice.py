@@ -14,13 +14,14 @@ from qlogic.core.claims import Law
 from qlogic.core.nodes import Scope
 from qlogic.core.spaces import Scale
 from qlogic.core.types import Basic
-from qlogic.prove.programs.bounds.execution import OutOfScopeError, advance, close, split
+from qlogic.prove.programs.bounds.execution import OutOfScopeError, close, split
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import lemma_bound, sorts_of
 from qlogic.prove.programs.bounds.offsets import commutes, moved
+from qlogic.prove.programs.bounds.points import clamped
 from qlogic.prove.programs.bounds.summaries import Advice, Sequel, Summaries, head_of
-from qlogic.smt.context import Context
+from qlogic.search.invariants.instances import solved
 from qlogic.smt.expressions import Domain, Expr, kind_of, subexpressions, unknowns
 from qlogic.smt.rewriting import flatten, replace
 from qlogic.smt.solver import Solver
@@ -49,15 +50,15 @@ class Guesser:
         # A label is no scalar, so a binder for one is taken to be the law's own, or the first of its sort.
         for name, variable in variables.items():
             if variable.kind == "label":
-                own = [self._goal.inquiry.scalars.get(name), *self._goal.locations.all]
-                variables[name] = next((each for each in own if each and _sort_of(each) is sorts[name]), variable)
+                labels = [self._goal.inquiry.scalars.get(name), *self._goal.locations.all]
+                variables[name] = next((each for each in labels if each and _sort_of(each) is sorts[name]), variable)
         bound = lemma_bound(self._goal, lemma, variables, observed.state, summaries.upper)
         if bound is None or bound.applies_to(context, observed) is context.false:
             return None
         own, depth = bound.observed, len(bound.observed.configuration.stack)
         actual = split((observed.configuration.focus, observed.configuration.stack[:depth], observed.arguments))[1]
         known = {name: variable for name, variable in variables.items() if variable.kind == "label"}
-        known |= _solved(context, variables, split((own.configuration, own.arguments))[1], actual)
+        known |= solved(context, variables, split((own.configuration, own.arguments))[1], actual)
         sequel = summaries.sequel(observed, depth, bound.result)
         return self._fitted(summaries, own.post.code.term, dict(sorts), known, sequel, observed)
 
@@ -68,11 +69,11 @@ class Guesser:
         context, head = self._context, head_of(observed.configuration)[0]
         outline, scalars = split(head)
         for entry in self._goal.entries:
-            claimed, rest = head_of(advance(context, entry.observed.configuration))
+            claimed, rest = head_of(entry.observed.configuration)
             if not rest and split(claimed)[0] == outline and entry.observed.modality is observed.modality:
                 post = entry.observed.post
                 variables = dict(post.scope)
-                known = _solved(context, variables, split(claimed)[1], scalars)
+                known = solved(context, variables, split(claimed)[1], scalars)
                 domains = {name: _sort_of(value) for name, value in variables.items()}
                 return self._fitted(summaries, post.code.term, domains, known, sequel, observed)
         scale = observed.modality.leaves.scale
@@ -108,6 +109,7 @@ class Guesser:
             if scale is Scale.BOOL
             else context.subtract(self._at(sequel, actual[0], {}), self._at(sequel, worths({**known, **zeros})[0], {}))
         )
+        gap = gap and flatten(context, gap)
         options = [self._candidates(name, domains[name], observed, sequel, gap) for name in free]
         tried: list[Advice] = []
         for exactly, moving in ((True, False), (True, True), (False, False), (False, True)):
@@ -115,10 +117,10 @@ class Guesser:
                 continue
             for chosen in islice(product(*options), _MOST_INSTANCES):
                 values = {**known, **dict(zip(free, chosen, strict=True))}
-                assumed = worths({name: context.clamped(domains[name], value) for name, value in values.items()})
+                assumed = worths({name: clamped(context, domains[name], value) for name, value in values.items()})
                 offset = self._offset(scale, sequel, assumed, actual) if moving else None
                 tried.append(Advice(formula, {name: (domains[name], values[name]) for name in domains}, offset))
-                assumed = [moved(context, scale, offset and context.clamped(scale, offset), each) for each in assumed]
+                assumed = [moved(context, scale, offset and clamped(context, scale, offset), each) for each in assumed]
                 pairs = list(
                     zip(actual, assumed, strict=True) if summaries.upper else zip(assumed, actual, strict=True)
                 )
@@ -134,7 +136,7 @@ class Guesser:
         pairs = [(self._at(sequel, a, {}), self._at(sequel, b, {})) for a, b in zip(assumed, actual, strict=True)]
         if scale is Scale.PROB:
             return next((value for worth, value in pairs if worth is context.one), context.one)
-        return context.subtract(pairs[0][1], pairs[0][0])
+        return flatten(context, context.subtract(pairs[0][1], pairs[0][0]))
 
     def _candidates(
         self, name: str, domain: Domain, observed: Observed, sequel: Sequel, gap: Expr | None
@@ -161,7 +163,7 @@ class Guesser:
 
     def _polynomial(self, observed: Observed, sequel: Sequel) -> Advice:
         """The coefficients are read off what follows the call. Under another call they are taken to stay as they are."""
-        context, scale = self._context, observed.modality.leaves.scale
+        scale = observed.modality.leaves.scale
         actual, first = [reading.value for reading in sequel.readings], sequel.results[0]
         domain: Domain = Basic.PROB if scale is Scale.PROB else Scale.REWARD
         if isinstance(first, Expr) and first.kind == "bool":
@@ -210,17 +212,3 @@ class Guesser:
 def _sort_of(value: Expr) -> Domain:
     domain: Domain = value.data.sort if value.is_constant else value.data.domain
     return domain
-
-
-def _solved(
-    context: Context, variables: Mapping[str, Expr], patterns: Sequence[Expr], actual: Sequence[Expr]
-) -> dict[str, Expr]:
-    """The variables that stand alone, or with a constant added, in the patterns."""
-    names = {variable: name for name, variable in variables.items()}
-    found: dict[str, Expr] = {}
-    for pattern, value in zip(patterns, actual, strict=False):
-        if pattern.operation == "sum" and pattern.data[1] == (1,):
-            pattern, value = pattern.operands[0], context.subtract(value, context.constant(pattern.data[0]))
-        if pattern in names:
-            found.setdefault(names[pattern], value)
-    return found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from qlogic.core.spaces import Scale
 from qlogic.prove.programs.bounds.equations import Call, System
-from qlogic.prove.programs.bounds.invariants import Invariant, first_failure, inside
+from qlogic.prove.programs.bounds.invariants import Invariant, inside
 from qlogic.prove.programs.bounds.points import Point
 from qlogic.prove.programs.bounds.potentials import Potential
 from qlogic.prove.programs.bounds.shortfall import Shortfall
@@ -17,8 +17,8 @@ from qlogic.prove.programs.bounds.variants import Variant, variant_conditions
 from qlogic.search.invariants.piecewise import Algebra
 from qlogic.search.invariants.requirements import Requirements
 from qlogic.search.invariants.templates import Cut, Shape, Templates, degree_of, filled, monomials, polynomial
-from qlogic.smt.expressions import Expr, subexpressions
-from qlogic.smt.solver import Solver
+from qlogic.search.invariants.trials import Trials
+from qlogic.smt.expressions import Expr, subexpressions, unknowns
 
 
 class Loop(NamedTuple):
@@ -32,10 +32,16 @@ class Loop(NamedTuple):
 
 class Chances:
     def __init__(
-        self, system: System, algebra: Algebra, requirements: Requirements, templates: Templates, loop: Loop
+        self,
+        system: System,
+        algebra: Algebra,
+        requirements: Requirements,
+        templates: Templates,
+        trials: Trials,
+        loop: Loop,
     ) -> None:
         self._system, self._algebra, self._requirements, self._templates = system, algebra, requirements, templates
-        self._context = system.context
+        self._context, self._trials = system.context, trials
         self._loop = loop
         self._rounds = {
             point: Shortfall(
@@ -117,6 +123,10 @@ class Chances:
                 context.at_most(self._weight(point), ceiling),
                 self._progress(round_, values),
             ]
+            # A chance may fall only as the variant grows.
+            divisors = [node.operands[0] for node in subexpressions((round_.body,)) if node.operation == "inverse"]
+            counters = [each for each in unknowns(divisors) if each in point.variables and each.kind == "number"]
+            wanted += [context.at_most(each, own) for each in counters if not height]
             wanted.append(context.at_most(own, height) if height else context.at_most(later, own))
             constraints.append(self._requirements.constraint(round_.active, context.all_of(wanted)))
         if not (solution := self._requirements.solve(constraints)):
@@ -126,10 +136,7 @@ class Chances:
             variant = Variant(
                 values, filled(context, ceiling, solution), chance, decay, height and filled(context, height, solution)
             )
-            if not any(
-                first_failure(system, variant_conditions(each, variant), Solver(context))
-                for each in self._rounds.values()
-            ):
+            if all(self._trials.outcome(variant_conditions(each, variant)) for each in self._rounds.values()):
                 return variant
         return None
 

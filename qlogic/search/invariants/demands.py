@@ -46,7 +46,8 @@ def premise_of(system: System, demand: Expr) -> Expr:
 
 def claimed(system: System, demand: Expr) -> dict[Point, Bound]:
     """Each bound that is demanded of a single call, in the variables of its point."""
-    context, found = system.context, {}
+    context = system.context
+    found: dict[Point, Bound] = {}
     for premise, call, value in _bounds(system, context.true, demand):
         point, renaming, pinned = call.point, {}, []
         for variable, argument in zip(point.variables, call.arguments, strict=True):

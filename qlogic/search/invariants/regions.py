@@ -48,7 +48,7 @@ class Regions:
         self._context = system.context
         self._transitions = [*starts, *steps]
         self._rigid = rigid_variables(system)
-        self.samples = runs(system, starts, steps)
+        self.samples = self._seen = runs(system, starts, steps)
         self._models: dict[int, Model] = {}
         roots = [part for each in self._transitions for part in (each.guard, *each.call.arguments)]
         roots += [reading.value for reading in system.rounds.values()]
@@ -93,6 +93,8 @@ class Regions:
 
     def find(self, degree: int) -> Mapping[Point, Expr] | None:
         system, context = self._system, self._context
+        # A valuation that a weaker description let in may break an equation of this degree.
+        self.samples, self._models = {point: list(each) for point, each in self._seen.items()}, {}
         regions = {point: self._description(point, degree) for point in system.rounds}
         pending = list(self._transitions)
         for _ in range(_MOST_REPAIRS + 4 * len(pending)):
@@ -155,7 +157,7 @@ class Regions:
         """Without the conjuncts that follow from the others."""
         context = self._context
         parts = list(region.operands) if region.operation == "and" else [region]
-        for part in sorted(parts, key=lambda each: -len(subexpressions((each,)))):
+        for part in sorted(parts, key=lambda each: (each.operation == "equal", -len(subexpressions((each,))))):
             others = [each for each in parts if each is not part]
             if self._solver.valid(
                 context.implies(context.all_of([self._system.inquiry.assumptions, *others]), part), _SECONDS
@@ -202,8 +204,7 @@ def equalities(context: Context, variables: Sequence[Expr], samples: Sequence[Va
             basis.append((next(position for position, each in enumerate(column) if each), column, recipe))
             continue
         dependent.append(factors)
-        size = content(recipe.values())
-        weights = {each: Fraction(weight, size) for each, weight in recipe.items() if weight}
+        weights = {each: Fraction(weight, content(recipe.values())) for each, weight in recipe.items() if weight}
         if all(abs(weight) <= _LARGEST_COEFFICIENT for each, weight in weights.items() if each):
             sign = 1 if weights[factors] > 0 else -1
             sides = [

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
 
 from qlogic.core.spaces import Scale
 from qlogic.prove.programs.bounds.equations import Call, System
-from qlogic.prove.programs.bounds.invariants import Bound, Condition, Invariant, bound_at, first_failure, inside
+from qlogic.prove.programs.bounds.invariants import Bound, Condition, Invariant, bound_at, inside
 from qlogic.prove.programs.bounds.lower import Descent, active
 from qlogic.prove.programs.bounds.points import Point
 from qlogic.prove.programs.bounds.rule import Argument
@@ -22,14 +22,14 @@ from qlogic.search.invariants.requirements import Requirements
 from qlogic.search.invariants.templates import Cut, Shape, Templates, filled, whole_fraction
 from qlogic.search.invariants.termination import Termination
 from qlogic.search.invariants.transitions import calls_in, transitions_of
+from qlogic.search.invariants.trials import Trials
 from qlogic.smt.coefficients import Coefficients
 from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.smt.rewriting import replace
 from qlogic.smt.solver import Solver
 
 _ROUNDS = (2, 3, 4, 6, 9, 13, 18, 25)
-_MOST_UNROLLED_NODES = 6_000
-_CHECK_STEPS = 1_000
+_MOST_UNROLLED_NODES, _UNROLLING_STEPS = 6_000, 50_000
 _SHAPES = (
     Shape(Cut.NONE, 0), Shape(Cut.NONE, 1), Shape(Cut.GUARDS, 1), Shape(Cut.NONE, 2), Shape(Cut.NONE, 1, 1),
     Shape(Cut.GUARDS, 1, 1), Shape(Cut.TESTS, 1), Shape(Cut.GUARDS, 2), Shape(Cut.VALUES, 1), Shape(Cut.GUARDS, 1, 2),
@@ -47,6 +47,7 @@ class Synthesis:
         self._system, self._algebra, self._solver, self._demand = system, algebra, solver, demand
         self._context = context = system.context
         self._requirements = Requirements(algebra, coefficients, system.inquiry.assumptions)
+        self._trials = Trials(solver, algebra, system.inquiry.assumptions)
         self._steps = transitions_of(system)
         self._premise = premise_of(system, demand) if demand else context.true
         self._claimed = claimed(system, demand) if demand else {}
@@ -67,7 +68,9 @@ class Synthesis:
                 continue
             templates = self._templates_on({point: bound.region for point, bound in invariant.items()})
             if (
-                stages := Termination(self._system, self._algebra, self._requirements, templates, invariant).stages()
+                stages := Termination(
+                    self._system, self._algebra, self._requirements, templates, self._trials, invariant
+                ).stages()
             ) is None:
                 self.setback = (
                     "an invariant was found, but no reason why the loop ends soon enough for it to be a bound"
@@ -77,7 +80,8 @@ class Synthesis:
 
     def by_unrolling(self) -> Iterator[Argument]:
         """The claim itself, by k-induction."""
-        system, context = self._system, self._context
+        system = self._system
+        self._algebra.steps = max(self._algebra.steps, _UNROLLING_STEPS)
         if not system.upper or system.summarises or not self._claimed or not self._meets_demand(self._claimed):
             return
         for rounds in _ROUNDS:
@@ -86,10 +90,9 @@ class Synthesis:
             nodes = subexpressions([each.conclusion for each in conditions])
             if len(nodes) > _MOST_UNROLLED_NODES // (10 if any(each.operation == "product" for each in nodes) else 1):
                 return
-            if not first_failure(system, conditions, self._solver):
-                yield Argument(system, induction, self._reachable)
+            if (outcome := self._trials.outcome(conditions)) is not False:
+                yield from [Argument(system, induction, self._reachable)] if outcome else []
                 return
-            context.deadline.check()
 
     def _invariants(self, hint: Invariant | None) -> Iterator[Invariant]:
         system, context = self._system, self._context
@@ -119,7 +122,11 @@ class Synthesis:
         for shape in _SHAPES:
             if shape.fraction and not self._templates.parameters:
                 continue
-            key = ([self._templates.pieces(point, shape.cut) for point in self._system.rounds], *shape[1:])
+            key = (
+                [self._templates.pieces(point, shape.cut) for point in self._system.rounds],
+                *shape[1:],
+                shape.cut >= Cut.TESTS and any(map(self._templates.inverses, self._system.rounds)),
+            )
             if key not in seen:
                 seen.append(key)
                 yield shape
@@ -163,14 +170,10 @@ class Synthesis:
         tests = {point: [bound.value] for point, bound in self._claimed.items()}
         return Templates(self._system, self._algebra, self._requirements, regions, self._steps, tests)
 
-    def _fails(self, conditions: Sequence[Condition]) -> bool:
-        self._algebra.spend(_CHECK_STEPS)
-        return first_failure(self._system, conditions, self._solver) is not None
-
     def _meets_demand(self, invariant: Invariant) -> bool:
         system, context = self._system, self._context
         wanted = [self._demand or context.true, *[reading.needs for reading in system.entries.values()]]
-        return not self._fails(
+        return True is self._trials.outcome(
             [
                 Condition(
                     "", context.true, system.with_calls(context.all_of(wanted), partial(bound_at, system, invariant))
@@ -189,7 +192,7 @@ class Synthesis:
             pair = (after, inside(system, point, bound))
             kept = context.below(point.scale, *(pair if system.upper else pair[::-1]))
             conditions.append(Condition("", active(system, invariant, point), context.both(kept, needs)))
-        return not self._fails(conditions)
+        return True is self._trials.outcome(conditions)
 
     def _simplified(self, invariant: Invariant) -> Invariant:
         """With no more in its regions than it needs, for the person who reads it. The regions help to find a measure."""

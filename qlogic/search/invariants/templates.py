@@ -139,10 +139,17 @@ class Templates:
                 if atom.operation == "equal" and atom.operands[0].kind == "number"
                 else [atom]
             )
+        residues = [
+            node for node in subexpressions(roots) if node.operation == "remainder" and node.operands[1].is_constant
+        ]
         if cut >= Cut.VALUES:
-            for variable, stride in self._strides(point, own):
-                residue = context.remainder(variable, context.constant(stride))
-                tests += [context.equal(residue, context.constant(each)) for each in range(stride - 1)]
+            residues += [
+                context.remainder(variable, context.constant(stride)) for variable, stride in self._strides(point, own)
+            ]
+        for residue in (each for each in residues if each.bounds.high < _LARGEST_STRIDE):
+            tests += [
+                context.equal(residue, context.constant(each)) for each in range(int(residue.operands[1].data) - 1)
+            ]
         return [each for each in dict.fromkeys(tests) if system.belongs(point, each)]
 
     def _atoms(self, roots: Sequence[Expr]) -> list[Expr]:
@@ -158,7 +165,8 @@ class Templates:
         ]
         return atoms_of([*roots, *hidden])
 
-    def _strides(self, point: Point, steps: Sequence[Transition]) -> set[tuple[Expr, int]]:
+    def _strides(self, point: Point, steps: Sequence[Transition]) -> list[tuple[Expr, int]]:
+        """Variables that move by more than 1, in a round or in a cycle of rounds, and by how much."""
         sums = [
             node
             for step in steps
@@ -170,7 +178,12 @@ class Templates:
             for node in sums
             if node.data[1] == (1,) and node.operands[0] in point.variables
         ]
-        return {(variable, stride) for variable, stride in found if 1 < stride <= _LARGEST_STRIDE}
+        cycle = 1 if any(step.call.point is point for step in steps) else len(self._system.rounds)
+        return [
+            (variable, stride * cycle)
+            for variable, stride in dict.fromkeys(found)
+            if 1 < stride * cycle <= _LARGEST_STRIDE
+        ]
 
     def _cut(
         self, point: Point, cells: Sequence[Cell], body: Expr | None, tests: Sequence[Expr], cut: Cut
@@ -228,6 +241,12 @@ class Templates:
             return rest(0, sides[0]) if sides[0] else rest(1, sides[1])
         return Fork(test, rest(0, sides[0]), rest(1, sides[1]))
 
+    def inverses(self, point: Point) -> list[Expr]:
+        """The chances of a round that depend on its variables, such as the 1 / n of a uniform choice."""
+        system = self._system
+        found = [node for node in subexpressions((system.rounds[point].value,)) if node.operation == "inverse"]
+        return [each for each in found if system.belongs(point, each) and not system.belongs(None, each)]
+
     def denominator(self, shape: Shape) -> Expr:
         if not shape.fraction:
             return self._context.one
@@ -243,6 +262,8 @@ class Templates:
             if each.kind == "number" and each not in (*parameters, *added)
         ]
         factors = monomials(context, parameters, shape.fraction)
+        if exits and shape.cut >= Cut.TESTS:
+            factors += self.inverses(point)
 
         def built(part: Fork | Piece) -> Expr:
             if isinstance(part, Fork):

@@ -18,6 +18,7 @@ from qlogic.search.invariants.piecewise import Algebra
 from qlogic.search.invariants.requirements import Requirements
 from qlogic.search.invariants.templates import Cut, Shape, Templates, degree_of, filled
 from qlogic.search.invariants.transitions import Transition, calls_in
+from qlogic.search.invariants.trials import Trials
 from qlogic.smt.expressions import Expr, subexpressions
 
 _MOST_COMPONENTS = 6
@@ -26,10 +27,16 @@ _MOST_SCHEDULERS = 4
 
 class Termination:
     def __init__(
-        self, system: System, algebra: Algebra, requirements: Requirements, templates: Templates, invariant: Invariant
+        self,
+        system: System,
+        algebra: Algebra,
+        requirements: Requirements,
+        templates: Templates,
+        trials: Trials,
+        invariant: Invariant,
     ) -> None:
         self._system, self._algebra, self._requirements, self._templates = system, algebra, requirements, templates
-        self._context = system.context
+        self._context, self._trials = system.context, trials
         self._invariant = invariant
         self._active = {
             point: self._context.both(region, self._says_something(point, value))
@@ -99,9 +106,9 @@ class Termination:
                 if not by_chance:
                     continue
                 loop = Loop(bodies, self._active, self._invariant, self._openness(measures))
-                if reason := Chances(self._system, self._algebra, self._requirements, self._templates, loop).reason(
-                    bool(shapes)
-                ):
+                if reason := Chances(
+                    self._system, self._algebra, self._requirements, self._templates, self._trials, loop
+                ).reason(bool(shapes)):
                     return Stage(measures, reason, scheduler)
             if not shapes and (measure := self._measure(points, Shape(Cut.TESTS, 1))):
                 return Stage(measure)
@@ -163,7 +170,7 @@ class Termination:
                 self._requirements.constraint(self._active[point], enough[root]) for root in roots if root in enough
             ]
         solution = self._requirements.solve(constraints)
-        return (solution and {point: (filled(context, each, solution),) for point, each in measure.items()}) or None
+        return {point: (filled(context, each, solution),) for point, each in measure.items()} if solution else None
 
     def _best(self, point: Point, choice: Expr) -> list[Expr]:
         """For each operand, where it is as true as any, by the invariant."""

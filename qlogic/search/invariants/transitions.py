@@ -12,12 +12,14 @@ from qlogic.core.numbers import Infinity
 from qlogic.core.types import Basic
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.points import Point
+from qlogic.search.invariants.demands import conjuncts
+from qlogic.smt.arithmetic import terms_of
 from qlogic.smt.expressions import Expr, Scalar, subexpressions, unknowns
 from qlogic.smt.models import Model
 
 Valuation: TypeAlias = dict[Expr, Scalar]
 
-_STARTS, _TRIES, _RUN_LENGTH = 14, 120, 14
+_STARTS, _TRIES, _RUN_LENGTH = 16, 120, 16
 _LARGEST_BITS = 200
 
 
@@ -94,6 +96,19 @@ def random_member(random: Random, variable: Expr, size: int) -> Scalar | None:
     return Fraction(random.randrange(1, 12), 12 if variable.bounds.high == 1 else 4)
 
 
+def _solved_for(system: System, premise: Expr) -> dict[Expr, Expr]:
+    """Naturals that an equation of the premise fixes, as a random valuation seldom meets an equation."""
+    context, found = system.context, {}
+    for each in conjuncts(premise):
+        if each.operation == "equal" and each.operands[0].kind == "number" and each.operands[0].bounds.finite:
+            gap = context.subtract(*each.operands)
+            for term, weight in terms_of(gap)[1].items():
+                if term.operation == "apply" and term.bounds.whole and term not in found and abs(weight) == 1:
+                    found[term] = context.subtract(term, context.scale(gap, weight))
+                    break
+    return found
+
+
 def runs(system: System, starts: Sequence[Transition], steps: Sequence[Transition]) -> Mapping[Point, list[Valuation]]:
     """Valuations that the points are seen to have."""
     context, random = system.context, Random(0)
@@ -113,9 +128,12 @@ def runs(system: System, starts: Sequence[Transition], steps: Sequence[Transitio
         variables = [
             each for each in unknowns([start.guard, *start.call.arguments, *system.rigid]) if not each.operands
         ]
-        begun = 0
+        begun, solved = 0, _solved_for(system, start.guard)
         for number in range(_TRIES):
-            point, valuation = start.call.point, taken(system, start, model_at({}, variables, 4 + number % 9))
+            drawn = dict(model_at({}, variables, 4 + number % 13).choices)
+            for variable, value in solved.items():
+                drawn[variable] = max(Model(context, drawn)[value], 0) // 1
+            point, valuation = start.call.point, taken(system, start, Model(context, drawn))
             begun += valuation is not None
             for _ in range(_RUN_LENGTH):
                 if valuation is None:

@@ -21,7 +21,7 @@ _SEEDS, _MOST_STATES = 160, 1200
 _MOST_VARIABLES = 4
 _MOST_CLAUSES = 4
 
-Table = list[tuple[Valuation, bool]]
+Table = list[tuple[dict[Expr, Any], bool]]
 
 
 def conditions(system: System, algebra: Algebra, steps: Sequence[Transition]) -> dict[Point, Expr] | None:
@@ -131,7 +131,7 @@ def _features(
     for weights in sorted(
         (each for each in forms if next(filter(None, each), 0) > 0), key=lambda each: sum(map(abs, each))
     ):
-        values = [sum(w * valuation[each] for each, w in zip(whole, weights, strict=True)) for valuation, _ in table]  # type: ignore[operator]
+        values = [sum(w * valuation[each] for each, w in zip(whole, weights, strict=True)) for valuation, _ in table]
         left, right = (
             context.linear(0, [(each, w * side) for each, w in zip(whole, weights, strict=True) if w * side > 0])
             for side in (1, -1)
@@ -175,7 +175,8 @@ def _cover(tests: dict[int, Expr], wanted: int, everything: int) -> list[list[in
     clauses: list[list[int]] = []
     left = wanted
     while left and len(clauses) < _MOST_CLAUSES:
-        rows, clause = everything, []
+        rows = everything
+        clause: list[int] = []
         while rows & ~wanted and len(clause) < _MOST_CLAUSES:
             useful = [each for each in tests if each & rows & left and rows & ~wanted & ~each]
             if not useful:

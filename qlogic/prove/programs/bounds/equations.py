@@ -78,7 +78,7 @@ class System:
 
     def call(self, node: Expr) -> Call | None:
         point = self._by_symbol.get(node.data) if node.operation == "apply" else None
-        return point and Call(point, node.operands)
+        return Call(point, node.operands) if point else None
 
     def has_calls(self, *roots: Expr) -> bool:
         return any(self.call(node) for node in subexpressions(roots))
@@ -110,10 +110,9 @@ class System:
         return all(is_rigid(expression, allowed) for expression in expressions)
 
     def _entry(self, observed: Observed) -> Reading:
-        start = observed._replace(configuration=advance(self.context, observed.configuration))
-        if isinstance(start.configuration.focus.code.term, t.Fix):
-            return self._read(start)
-        return self._summaries.by_lemma(start, lambda: self._read(start))
+        if isinstance(observed.configuration.focus.code.term, t.Fix):
+            return self._read(observed)
+        return self._summaries.by_lemma(observed, lambda: self._read(observed))
 
     def _round(self, point: Point) -> Reading:
         return self._read(point.observed._replace(configuration=entered(point.observed.configuration)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from qlogic.core import formulas as f
@@ -9,12 +10,12 @@ from qlogic.core.claims import Degree, Evaluation
 from qlogic.core.nodes import Node
 from qlogic.core.terms import Computation
 from qlogic.core.types import Basic
-from qlogic.prove.programs.bounds.execution import Configuration, OutOfScopeError, close, evaluate, split
+from qlogic.prove.programs.bounds.execution import Configuration, OutOfScopeError, advance, close, evaluate, split
 from qlogic.prove.programs.bounds.formulas import Formulas, Observed
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.smt.enclosure import Ends, ends_of
 from qlogic.smt.expressions import Expr, subexpressions
-from qlogic.unfold.quantities import Reader, Request, combine
+from qlogic.unfold.quantities import Fault, Reader, Request, combine
 
 
 class Entry(NamedTuple):
@@ -42,23 +43,26 @@ class Goal:
         self._ends: dict[Expr, Ends] = {}
         self._values: dict[Observed, Expr] = {}
 
-        scope: dict[str, Any] = dict(inquiry.scalars)
-        term = claim.term
-        subject = Configuration(close(term, scope)) if isinstance(term, Computation) else evaluate(context, term, scope)
-        formulas = Formulas(context, inquiry.theory.space.scale, self.locations, self._observe)
-        if isinstance(claim, Degree):
-            degree = formulas.degree(subject, self._opened(claim, scope), scope, self.state)
-            bound = formulas.reader.read(claim.bound, inquiry.scalars, self.state)
-            root = _compared(inquiry, claim, degree, bound)
-        else:
-            root = formulas.degree(subject, claim.formula, scope, self.state)
-        inquiry.reject(formulas.reader.faults)
+        self.root, faults = self.read(claim, inquiry.scalars, opened=True)
+        inquiry.reject(faults)
+        root = self.root
         for node in subexpressions((root,)):
             if any(operand in self._ends for operand in node.operands):
                 self._ends[node] = ends_of(
                     context, node, [self._ends.get(each, (each, each)) for each in node.operands]
                 )
         self.low, self.high = self._ends.get(root, (root, root))
+
+    def read(self, claim: Degree | Evaluation, values: Mapping[str, Expr], opened: bool) -> tuple[Expr, list[Fault]]:
+        """The truth of a claim, or the degree of an `eval`, with a variable for each modality's value."""
+        context, term, scope = self._context, claim.term, dict(values)
+        subject = Configuration(close(term, scope)) if isinstance(term, Computation) else evaluate(context, term, scope)
+        formulas = Formulas(context, self.inquiry.theory.space.scale, self.locations, self._observe)
+        formula = self._opened(claim, scope) if opened and isinstance(claim, Degree) else claim.formula
+        root = formulas.degree(subject, formula, scope, self.state)
+        if isinstance(claim, Degree):
+            root = _compared(self.inquiry, claim, root, formulas.reader.read(claim.bound, values, self.state))
+        return root, formulas.reader.faults
 
     def _opened(self, claim: Degree, scope: dict[str, Any]) -> f.Formula:
         """A supremum is at most a number just when every member is, and so for an infimum and `>=`."""
@@ -84,6 +88,7 @@ class Goal:
         return Reader(self._context, self.locations, call).value_of(request, self._context.true)
 
     def _value(self, observed: Observed) -> Expr:
+        observed = observed._replace(configuration=advance(self._context, observed.configuration))
         if observed not in self._values:
             if not self._ends.keys().isdisjoint(subexpressions(split(observed)[1])):
                 raise OutOfScopeError("the value of one modality is passed to another")

@@ -7,11 +7,12 @@ from typing import NamedTuple, TypeAlias
 
 from qlogic.core.terms import Perform
 from qlogic.prove.programs.bounds.equations import Call, System
-from qlogic.prove.programs.bounds.points import Point
-from qlogic.prove.programs.bounds.validity import is_valid
+from qlogic.prove.programs.bounds.points import Point, clamped
+from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.smt.expressions import Expr
-from qlogic.smt.solver import Solver
 from qlogic.unfold.unfolding import Quality
+
+_SECONDS = 4.0
 
 
 class Bound(NamedTuple):
@@ -39,7 +40,7 @@ def trivial(system: System, point: Point) -> Expr:
 
 def inside(system: System, point: Point, bound: Bound) -> Expr:
     """The value, cut off at the ends of the truth space."""
-    return system.context.clamped(point.scale, bound.value)
+    return clamped(system.context, point.scale, bound.value)
 
 
 def bound_at(system: System, invariant: Invariant, call: Call) -> Expr:
@@ -67,9 +68,17 @@ def quality(system: System) -> Quality:
     return inquiry.facts.rule_quality(modalities, operators, inquiry.deadline)
 
 
-def first_failure(system: System, conditions: Iterable[Condition], solver: Solver) -> str | None:
+def is_valid(inquiry: Inquiry, premise: Expr, conclusion: Expr) -> bool:
+    """False promises nothing."""
+    context = inquiry.context
+    return inquiry.solver.valid(
+        context.implies(context.both(inquiry.assumptions, premise), conclusion), _SECONDS, sweep=False
+    )
+
+
+def first_failure(system: System, conditions: Iterable[Condition]) -> str | None:
     """What was not shown, if anything. No condition after it is asked for."""
     for what, premise, conclusion in conditions:
-        if not is_valid(solver, system.context.both(system.inquiry.assumptions, premise), conclusion):
+        if not is_valid(system.inquiry, premise, conclusion):
             return what
     return None

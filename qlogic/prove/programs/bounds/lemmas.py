@@ -12,6 +12,7 @@ from qlogic.core.types import BOOL, NAT, Basic, FunctionType, NamedSort, Produce
 from qlogic.prove.programs.bounds.execution import Configuration, Given, advance, close, evaluate, split
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Goal
+from qlogic.prove.programs.bounds.points import clamped
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.quantities import Reader
@@ -55,14 +56,14 @@ def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State
     scale = lemma.theory.space.scale
     reader = Reader(context, goal.locations)
     condition = reader.read(lemma.where, values) if lemma.where else context.true
-    value = context.clamped(scale, reader.read(claim.bound, values, state))
+    value = clamped(context, scale, reader.read(claim.bound, values, state))
     formula: f.Formula = claim.formula
     if claim.comparator != "==" and (claim.comparator in ("<", "<=")) != (upper != scale.reversed):
         return None
     if isinstance(formula, f.Step) and not upper:
         # A step is top or bottom, so one that is above bottom is met at every state.
         condition = context.both(condition, context.negate(context.equal(value, context.constant(scale.bottom))))
-        value, formula = context.clamped(scale, reader.read(formula.threshold, values, state)), formula.body
+        value, formula = clamped(context, scale, reader.read(formula.threshold, values, state)), formula.body
     type_: Type = claim.type
     stack: tuple[Given, ...] = ()
     while isinstance(formula, f.Applied) and isinstance(type_, FunctionType):

@@ -37,7 +37,7 @@ class Stage(NamedTuple):
 
     measures: Mapping[Point, Sequence[Expr]]
     reason: Potential | Variant | None = None
-    scheduler: Scheduler = {}
+    scheduler: Scheduler | None = None
 
 
 class Descent(NamedTuple):
@@ -124,7 +124,7 @@ def _at_point(
             "a round is made of sums, `min` and `max`",
             is_tame(system, body) and not system.has_calls(reading.needs),
         )
-        body = scheduled(system, body, stage.scheduler)
+        body = scheduled(system, body, stage.scheduler or {})
         yield fact(system, "the scheduler looks at no degree", is_tame(system, body))
     yield Condition(
         "a round keeps the invariant" + ("" if reason else ", and the measure falls"),

@@ -45,6 +45,15 @@ def is_rigid(expression: Expr, rigid: frozenset[Expr]) -> bool:
     return rigid.issuperset(unknowns((expression,)))
 
 
+def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:
+    """The scalar wherever it lies in the domain, and some member of the domain elsewhere."""
+    if scalar.kind != "number" or _fits(scalar, domain):
+        return scalar
+    if domain in (Scale.REWARD, Scale.COST):
+        return context.maximum((scalar, context.zero))
+    return context.clamped(domain, scalar)
+
+
 def _fits(scalar: Expr, domain: Domain) -> bool:
     known, wanted = scalar.bounds, bounds_of(domain)
     return (

@@ -11,11 +11,10 @@ from qlogic.core.claims import Degree, Law
 from qlogic.core.verdicts import Proof, Verdict
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.goals import Goal
-from qlogic.prove.programs.bounds.invariants import Condition, bound_at, fact, first_failure
+from qlogic.prove.programs.bounds.invariants import Condition, bound_at, fact, first_failure, is_valid
 from qlogic.prove.programs.bounds.lower import Descent, descent_conditions
 from qlogic.prove.programs.bounds.points import Point
 from qlogic.prove.programs.bounds.upper import Induction, induction_conditions
-from qlogic.prove.programs.bounds.validity import is_valid
 from qlogic.smt.expressions import Expr
 from qlogic.smt.rewriting import replace
 
@@ -33,7 +32,7 @@ class Checked:
 
     def __init__(self, argument: Argument) -> None:
         system, steps, _ = self.argument = argument
-        self.failure = first_failure(system, _conditions(argument), system.inquiry.solver)
+        self.failure = first_failure(system, _conditions(argument))
         meaning = partial(bound_at, system, steps.invariant)
         entries = {} if self.failure else system.entries
         self.bounds = {variable: system.with_calls(reading.value, meaning) for variable, reading in entries.items()}
@@ -91,6 +90,6 @@ def by_bounds(goal: Goal, checked: Sequence[Checked]) -> Verdict | None:
     inquiry = goal.inquiry
     if not isinstance(inquiry.claim, Degree) or not any(each.bounds for each in checked):
         return None
-    if not is_valid(inquiry.solver, inquiry.assumptions, with_bounds(goal, goal.low, checked)):
+    if not is_valid(inquiry, inquiry.context.true, with_bounds(goal, goal.low, checked)):
         return None
     return Verdict("proved", "invariant", proof=proof_of(checked))

@@ -36,7 +36,12 @@ class Shortfall(NamedTuple):
     def passed_on(self, weight: Callable[[Call], Expr]) -> Expr:
         """Φ₀ of a function that is at least 0 at open calls."""
         context = self.system.context
-        return slope(self.system, self.body, lambda call: context.choose(self.open(call), weight(call), context.zero))
+
+        def if_open(call: Call) -> Expr:
+            where = self.open(call)
+            return context.zero if where is context.false else context.choose(where, weight(call), context.zero)
+
+        return slope(self.system, self.body, if_open)
 
 
 def _dependent(system: System, body: Expr) -> dict[Expr, list[Expr]]:

@@ -42,6 +42,7 @@ from qlogic.prove.programs.bounds.formulas import Formulas, Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import lemma_bound, sorts_of
 from qlogic.prove.programs.bounds.offsets import commutes, moved
+from qlogic.prove.programs.bounds.points import clamped
 from qlogic.smt.expressions import Domain, Expr, kind_of, subexpressions
 from qlogic.unfold.quantities import Argument, Fault, Reader, parameter_scope
 
@@ -204,13 +205,13 @@ class Summaries:
         given = [value for _, value in advice.values.values()] + ([advice.offset] if advice.offset else [])
         if sequel and not sequel.variables.isdisjoint(subexpressions(given)):
             raise OutOfScopeError("the instance of a summary depends on the result of the call")
-        return {name: self.context.clamped(domain, value) for name, (domain, value) in advice.values.items()}
+        return {name: clamped(self.context, domain, value) for name, (domain, value) in advice.values.items()}
 
     def _transferred(self, call: Reading, post: Closure, advice: Advice, sequel: Sequel) -> Reading:
         context, modality = self.context, sequel.after.modality
         scale = modality.result.scale
         self.used = True
-        offset = advice.offset and context.clamped(scale, advice.offset)
+        offset = advice.offset and clamped(context, scale, advice.offset)
         if offset and not commutes(self.goal, modality, self.upper):
             raise OutOfScopeError(f"what follows a call cannot be taken out of `{modality.name}`")
         needs = [call.needs]
