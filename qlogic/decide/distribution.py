@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from itertools import count
 
 from qlogic.core.claims import Binder, Distribution, Law
-from qlogic.core.diagnostics import InputError, UndecidedError
+from qlogic.core.diagnostics import InputError, OutOfTimeError, UndecidedError
 from qlogic.core.modalities import Modality
 from qlogic.core.options import Deadline
 from qlogic.core.quantities import Constant, Parameter, Quantity
@@ -47,7 +48,7 @@ def _tabulated(law: Law, claim: Distribution, columns: list[Column], decide: Dec
         with suppress(InputError, UndecidedError):
             if verdict := by_weights(claim, columns, in_order, _MOST_NODES, deadline):
                 return verdict
-    table, reserve = Table(law, claim, columns, decide), deadline.remaining() / 2
+    table, reserve = Table(law, claim, columns, partial(_in_time, decide)), deadline.remaining() / 2
     for result in results[: _ROWS_OF_MANY if cut else max(_ROWS_OF_MANY, _WORK // (size * len(columns)))]:
         if deadline.remaining() < reserve:
             break
@@ -64,6 +65,14 @@ def _tabulated(law: Law, claim: Distribution, columns: list[Column], decide: Dec
         return Verdict("bounded", table.verdicts[0].method, reason=reason, distribution=shares)
     depth = min([each.depth for each in open_ones if each.depth is not None], default=None)
     return Verdict("bounded", open_ones[0].method, depth, open_ones[0].reason or reason, distribution=shares)
+
+
+def _in_time(decide: Decide, law: Law) -> Verdict:
+    """The rows that are known are worth showing, even if the time runs out on the rest."""
+    try:
+        return decide(law)
+    except OutOfTimeError:
+        return Verdict("unknown", reason="the time ran out before all rows were known; try a larger --timeout")
 
 
 def _column(modality: Modality, law: Law) -> Column | None:

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 
+from qlogic.core.diagnostics import OutOfTimeError
 from qlogic.core.options import Deadline, Options
 from qlogic.core.terms import Numeral
 from qlogic.decide.distribution import decide_distribution
@@ -59,6 +60,7 @@ def rows(shares):
         ("ProbNondet eval a: nor(por(return 0, diverge), return 0)", "E_may 0: 1; E_must 0: 1/2"),
         ("Store eval a: lookup[l](x. if x == 41 then return 7 else diverge)", "G 7: state[l] == 41"),
         ("ProbStore eval a: update[l](2, lookup[l](x. uniform(x)))", "EG 0: 1/2; EG 1: 1/2"),
+        ("Prob eval a (p : prob): flip[p](return 0, diverge)", "E 0: p"),
         ("Cost eval a: cost[2](return ())", "C (): 2"),
         ("Reward eval a: cost[2](return 1)", "R 1: infinity; R other: 2"),
         ("ProbError eval a: por(raise[oops](), return 1)", "E_err 1: 1/2"),
@@ -81,6 +83,20 @@ def test_endless_results_leave_a_last_row(program):
     assert (verdict.status, rest.result) == ("bounded", None)
     for halvings, share in [*enumerate(listed, 1), (len(listed), rest)]:
         assert share.low.value <= Fraction(1, 2**halvings) <= share.high.value < Fraction(11, 10 * 2**halvings)
+
+
+def test_the_rows_that_are_known_outlast_a_timeout():
+    law, answers = law_of("under Prob eval a: die"), []
+
+    def slowing(row):
+        if answers:
+            raise OutOfTimeError
+        answers.append(decide(row))
+        return answers[0]
+
+    verdict = decide_distribution(law, law.claim, slowing, Deadline(300))
+    ranges = sorted((share.low.value, share.high.value) for share in verdict.distribution)
+    assert (verdict.status, ranges) == ("bounded", [(0, 1)] * 3 + [(Fraction(1, 3), Fraction(1, 3))])
 
 
 def test_a_family_with_no_plain_member_is_named():
