@@ -43,6 +43,9 @@ def _argument(tree: Tree, sort: Sort, reader: Quantities) -> q.Quantity:
     if number is None:
         if sort is Basic.NAT and reader.infer(tree)[1] is not Basic.NAT:
             raise tree.error(f"the argument {tree.quoted} may not be a whole number", "`/` is exact in a quantity")
+        if sort is Basic.BOOL and any(map(reader.context.is_fractional, quantity.free)):
+            # No program can test such a variable, and `_as_value` refuses an `if`.
+            return q.Conditional(quantity, q.Constant(True), q.Constant(False))
         return quantity
     outside = isinstance(number, Infinity) or number < 0 or (sort is Basic.PROB and number > 1)
     if outside or (sort is Basic.NAT and not is_natural(number)):

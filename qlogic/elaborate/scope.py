@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 from qlogic.core.diagnostics import Span
 from qlogic.core.modalities import Operator
 from qlogic.core.terms import Defined, DefinedValue
-from qlogic.core.types import ParameterSort, Sort, Type
+from qlogic.core.types import Basic, ParameterSort, Sort, Type
 from qlogic.elaborate.names import Names
 from qlogic.syntax.surface import Token
 from qlogic.syntax.unification import Shape
@@ -90,6 +90,11 @@ class Context:
             return None
         self.names.sightings[name] = meanings[-1]
         return meanings[-1]
+
+    def is_fractional(self, name: str) -> bool:
+        """Whether a bound variable has the sort `prob` or `real`."""
+        meaning = self._bound[name][-1]
+        return isinstance(meaning, StaticVariable) and meaning.sort in (Basic.PROB, Basic.REAL)
 
     def static_variables(self) -> list[StaticVariable | None]:
         """In the order in which they were bound, with None for one that is hidden."""

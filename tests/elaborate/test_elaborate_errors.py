@@ -125,6 +125,7 @@ def errors(text, head=HEAD):
         ("def c[p: prob] = diverge def d = c[^1 + 1/2]", "is not in `prob`"),
         ("def c[n: nat] = diverge law a (p : prob): c[^p] == diverge", "may not be a whole number"),
         ("def c[n: nat] = return n def d(k: nat) = ^c[k - 1]", "ordinary parameter"),
+        ("def c[b: bool] = return b law a (p : prob): ^c[p > 0] == diverge", "no program computes"),
         ("def c[n: nat] = n def d = flip[^c](diverge, diverge)", "with no parameters"),
         ("def c[^f: nat -> nat] = diverge", "cannot be a function"),
         ("def c[n: nat](^n: nat) = diverge", "appears twice"),
