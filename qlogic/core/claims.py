@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, NamedTuple, TypeAlias
 
 from qlogic.core.diagnostics import Span
 from qlogic.core.formulas import Formula
 from qlogic.core.modalities import Modality, Operator, Theory
 from qlogic.core.quantities import Comparator, Quantity
+from qlogic.core.records import record
 from qlogic.core.terms import Term
 from qlogic.core.types import Label, Sort, Type
 
@@ -85,7 +86,7 @@ class TheoryProperty(NamedTuple):
 Claim: TypeAlias = Comparison | Degree | Evaluation | Distribution | ModalityProperty | TheoryProperty
 
 
-@dataclass(frozen=True)
+@record()
 class Law:
     """A `law`, `nonlaw` or `eval`.
 
@@ -116,7 +117,7 @@ class Definition(NamedTuple):
     span: Span
 
 
-@dataclass(frozen=True)
+@record()
 class Module:
     """An elaborated file. The mappings hold what is in scope at its end; a span tells its own from what it imports."""
 

@@ -9,11 +9,12 @@ from typing import NamedTuple
 from qlogic.core.diagnostics import Span
 from qlogic.core.nodes import descendants
 from qlogic.core.quantities import Call, LeafValue, Quantity
+from qlogic.core.records import record
 from qlogic.core.spaces import Space
 from qlogic.core.types import ParameterSort, Sort
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Operator:
     """`arity` is the number of children, or None for α^N. `takes_value` marks the arity N × αⁿ."""
 
@@ -91,7 +92,7 @@ def signature(modalities: Iterable[Modality]) -> tuple[Operator, ...]:
     return tuple(operator for operator in by_rules[0].rules if all(operator in other.rules for other in by_rules))
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Theory:
     """A non-empty set of modalities over one space. An anonymous theory is named as written: `{ Q1, Q2 }`."""
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Final, TypeAlias
 
+from qlogic.core.records import record
 from qlogic.core.spaces import Space
 
 
@@ -14,38 +15,38 @@ class Ground(Enum):
     NAT = "nat"
 
 
-@dataclass(frozen=True)
+@record()
 class ThunkType:
     computation: ComputationType
 
 
-@dataclass(frozen=True)
+@record()
 class PairType:
     first: ValueType
     second: ValueType
 
 
-@dataclass(frozen=True)
+@record()
 class SumType:
     """Cases are sorted by tag, so that equal types are equal objects."""
 
     cases: tuple[tuple[str, ValueType], ...]
 
 
-@dataclass(frozen=True)
+@record()
 class ProducerType:
     """`F A`."""
 
     result: ValueType
 
 
-@dataclass(frozen=True)
+@record()
 class FunctionType:
     argument: ValueType
     result: ComputationType
 
 
-@dataclass(frozen=True)
+@record()
 class ProductType:
     """Fields are sorted by tag."""
 
@@ -103,14 +104,14 @@ class Basic(Enum):
     REAL = "real"
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class NamedSort:
     """A declared sort: its labels and infinitely many other members."""
 
     name: str
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Label:
     """A member of a declared sort, distinct from every other `Label` object."""
 
@@ -121,7 +122,7 @@ class Label:
 Sort: TypeAlias = Basic | NamedSort
 
 
-@dataclass(frozen=True)
+@record()
 class FunctionSort:
     """The sort of a function parameter. A `Space` result is `truth`: if stateful, it is read at the current state."""
 
