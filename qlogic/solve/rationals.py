@@ -15,7 +15,8 @@ class Rationals:
 
     def __init__(self, large: bool) -> None:
         self._make: Callable[[int, int], Any] = Fraction
-        self._converted: dict[tuple[int, int], Any] = {}
+        # Hashing a fraction is slow. The number is kept so that its identity is not reused.
+        self._converted: dict[int, tuple[Any, Rational]] = {}
         self.dense: Any = None
         if large:
             from gmpy2 import mpq
@@ -25,10 +26,10 @@ class Rationals:
             self._make, self.dense = mpq, lift
 
     def exact(self, number: Rational) -> Any:
-        ratio = number.as_integer_ratio()
-        if ratio not in self._converted:
-            self._converted[ratio] = self._make(*ratio)
-        return self._converted[ratio]
+        known = self._converted.get(id(number))
+        if known is None:
+            known = self._converted[id(number)] = self._make(*number.as_integer_ratio()), number
+        return known[0]
 
 
 def common_denominator(numbers: Collection[Any]) -> Any:

@@ -8,6 +8,7 @@ check the certificate with `reference.certificates.check`.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any, Final
 
 from qlogic.core.equations import Affine, Certificate, Equation, System
@@ -142,7 +143,6 @@ class _Solver:
     def _game(self, component: list[int]) -> Game:
         """Each extremum starts with the operand that moved first. That is safe, as such picks lead to constants."""
         exact, rank = self._numbers.exact, self._rank
-        converted: dict[int, Any] = {}
         sums: dict[int, tuple[Any, list[tuple[int, Any]]]] = {}
         extrema, choices = {}, {}
         for unknown in component:
@@ -153,11 +153,10 @@ class _Solver:
             elif isinstance(equation.constant, Infinity):
                 sums[unknown] = (Unbounded(exact(1)), [])
             else:
-                weights = [
-                    (operand, converted.get(id(weight)) or converted.setdefault(id(weight), exact(weight)))
-                    for operand, weight in equation.weights
-                    if operand in rank
-                ]
+                weights = []
+                for operand, weight in equation.weights:
+                    if operand in rank:
+                        weights.append((operand, exact(weight)))
                 sums[unknown] = (exact(equation.constant), weights)
         return Game(sums, extrema, self._values, choices, self._deadline, self._numbers.dense)
 
@@ -191,4 +190,4 @@ class _Solver:
 def _operands(equation: Equation) -> Sequence[int]:
     if not isinstance(equation, Affine):
         return equation.operands
-    return () if equation.constant is INFINITY else [operand for operand, _ in equation.weights]
+    return () if equation.constant is INFINITY else list(map(itemgetter(0), equation.weights))

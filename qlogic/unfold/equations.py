@@ -20,6 +20,7 @@ from qlogic.reference.components import components
 from qlogic.smt.enclosure import enclose
 from qlogic.smt.expressions import Expr, Symbol
 from qlogic.smt.rewriting import flatten
+from qlogic.unfold.finite_depth import has_finite_depth
 from qlogic.unfold.graph import EndlessError, Graph, Vertex
 from qlogic.unfold.known import Values
 from qlogic.unfold.loops import Loops, Member
@@ -118,7 +119,7 @@ class Equations:
         unfolding = self._unfolding
         if not unfolding.may_be_infinite or unfolding.quality(modality).monotone:
             return
-        if not all(unfolding.machine.has_finite_depth(tree, _FINITE_DEPTH_NODES) for tree in trees):
+        if not all(has_finite_depth(unfolding.machine, tree, _FINITE_DEPTH_NODES) for tree in trees):
             raise UndecidedError(
                 f"the rules of `{modality.name}` are not known to be monotone, and the programs may have infinite "
                 "trees; try the law on programs without recursion or unknown computations"

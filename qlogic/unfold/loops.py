@@ -50,17 +50,18 @@ class Loops:
                 self._lines[key] = lines_of(context, template, [type(each) is int for each in fillers], self._surely)
             if (lines := self._lines[key]) is None:
                 return None
+            # The numbers of the rule's other lines come last, backwards, where their complements index them.
             base = len(members) + len(extra)
+            numbers: Any = [*fillers, *range(base + len(lines) - 2, base - 1, -1)] if len(lines) > 1 else fillers
             for line in lines:
-                unknowns: Any = tuple([fillers[each] if each >= 0 else base + ~each for each in line.operands])
                 is_own = line is lines[-1]
-                (own if is_own else extra).append(Row(line.kind, unknowns))
+                (own if is_own else extra).append(Row(line.kind, tuple(map(numbers.__getitem__, line.operands))))
                 if line.coefficients:
                     (coefficients if is_own else extra_coefficients).extend(line.known or _filled(line, fillers))
         rows, capped, asked = own + extra, len(own), wanted
         if len(rows) >= _MERGED_FROM and (fewer := merged(rows, wanted)):
-            rows, numbers = fewer
-            capped, asked = sum(old < capped for old in numbers), [numbers[each] for each in wanted]
+            rows, kept = fewer
+            capped, asked = sum(old < capped for old in kept), [kept[each] for each in wanted]
         shape = Shape(tuple(rows), members[0][0].reversed, max(scale.greatest + 0 for scale in scales), capped)
         values = self._solution(shape, coefficients + extra_coefficients, asked)
         return [

@@ -7,8 +7,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from qlogic.core import terms as t
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.nodes import Node
-from qlogic.core.types import Basic
-from qlogic.reference.components import components
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Code, Compiler, Configuration
@@ -155,6 +153,8 @@ class Machine:
             code, environment, given, frame = here
             block = code.block
             if block is not None and compiling and (further := block(environment, given, frame)):
+                if further[0].instruction == "fix":
+                    return further
                 here = further
                 continue
             instruction = code.instruction
@@ -287,24 +287,3 @@ class Machine:
         ]
         faults = [fault._replace(span=fault.span or code.span) for fault in reader.faults]
         return Effect(operator, tuple(indices), None if value is None else as_expression(context, value), faults)
-
-    def has_finite_depth(self, root: Tree, limit: int) -> bool:
-        """Whether the graph, with a symbolic child under each α^N operator, was seen to be finite and acyclic."""
-        numbers: dict[Tree, int] = {root: 0}
-        nodes, successors = [root], []
-        for node in nodes:
-            self.context.deadline.check()
-            if len(nodes) > limit or isinstance(node, Stalled | Stuck):
-                return False
-            children: list[Tree] = []
-            if isinstance(node, Branch):
-                children = [self.arm(node, taken)[0] for taken in (False, True)]
-            elif isinstance(node, Operation):
-                arity = node.effect.operator.arity
-                which = [self.context.variable("child", Basic.NAT)] if arity is None else range(arity)
-                children = [self.child(node, each) for each in which]
-            for child in children:
-                if numbers.setdefault(child, len(nodes)) == len(nodes):
-                    nodes.append(child)
-            successors.append([numbers[child] for child in children])
-        return all(len(each) == 1 and each[0] not in successors[each[0]] for each in components(successors))
