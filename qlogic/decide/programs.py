@@ -50,6 +50,12 @@ def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
     def running(how: Callable[[Runs], Verdict | None]) -> Method:
         return lambda: how(runs()) if inquiry.options.refute else None
 
+    def invariant() -> Verdict | None:
+        verdict = by_invariant(inquiry)
+        if verdict and verdict.status == "unknown" and inquiry.options.refute:
+            return runs().insistently() or verdict
+        return verdict
+
     if inquiry.options.bounded:
         return [unfoldings.at_length, running(lambda runs: runs.at_length())]
     return [
@@ -57,7 +63,7 @@ def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
         partial(by_simulation, inquiry, at_first=True),
         unfoldings.exactly,
         running(lambda runs: runs.briefly()),
-        partial(by_invariant, inquiry),
+        invariant,
         partial(by_induction, inquiry),
         partial(by_simulation, inquiry, at_first=False),
         running(lambda runs: runs.further()),

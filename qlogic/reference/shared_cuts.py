@@ -121,26 +121,36 @@ def _bounds(reading: Reading, stalls: Stalls, shared: dict[Hashable, Range]) -> 
             elif degree.exact or rule is None or len(component) > 1 or len(children) < len(successors):
                 bounds[node] = {None: degree.low}, {None: degree.high}
             else:
-                low, high = (_form(rule[side], [each[side] for each in children], bool(side)) for side in (0, 1))
+                low, high = (
+                    _form(rule[side], [each[side] for each in children], bool(side), shared) for side in (0, 1)
+                )
                 bounds[node] = None if INFINITY in (low[None], high[None]) else (low, high)
     return bounds[0]
 
 
-def _form(rule: Sum, children: Sequence[Form], high: bool) -> Form:
+def _form(rule: Sum, children: Sequence[Form], high: bool, shared: dict[Hashable, Range]) -> Form:
     total: Form = {None: rule.constant}
     for atom, weight in rule.terms:
-        form = _best(atom, children, high) if isinstance(atom, Best) else children[atom.position]
+        form = _best(atom, children, high, shared) if isinstance(atom, Best) else children[atom.position]
         for key, own in form.items():
             total[key] = total.get(key, 0) + weight * own
     return total
 
 
-def _best(best: Best, children: Sequence[Form], high: bool) -> Form:
-    """Any part is below a `max` and above a `min`. The other way, as no unknown is negative, go weight by weight."""
-    forms = [_form(part, children, high) for part in best.parts]
+def _best(best: Best, children: Sequence[Form], high: bool, shared: dict[Hashable, Range]) -> Form:
+    """Any part is below a `max` and above a `min`.
+
+    The other way, take a part that always wins, or else, as no unknown is negative, go weight by weight.
+    """
+    forms = [_form(part, children, high, shared) for part in best.parts]
     pick = max if best.largest else min
+    if any(form[None] == INFINITY for form in forms):
+        return {None: INFINITY}
     if best.largest != high:
         return pick(forms, key=lambda form: sum(form.values()))
+    for form in forms:
+        if all(_least(*((form, other) if best.largest else (other, form)), shared) >= 0 for other in forms):
+            return form
     return {key: pick(form.get(key, 0) for form in forms) for key in {key for form in forms for key in form}}
 
 

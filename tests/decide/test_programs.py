@@ -2,11 +2,15 @@
 
 import pytest
 
-from qlogic.core.diagnostics import InputError
+from qlogic.core.diagnostics import InputError, UndecidedError
 from qlogic.core.options import Options
+from qlogic.decide import programs
 from qlogic.decide.session import Session
 from qlogic.elaborate.loading import Loader
+from qlogic.search.programs.deepening import SECONDS_AT_FIRST
+from qlogic.smt.solver import Solver
 from qlogic.syntax.printing import show_quantity
+from qlogic.unfold import graph
 
 PRELUDE = """
 use standard
@@ -141,7 +145,7 @@ def test_eval_is_exact_and_readable(claim, value):
 
 
 def test_eval_of_an_infinite_graph_is_a_range():
-    verdict = decide("under Prob eval e: count(0) |= E({2})", depth=5)
+    verdict = decide("under Prob eval e: count(0) |= E({2})", depth=5, bounded=True)
     assert verdict.status == "bounded"
     assert [show_quantity(end) for end in verdict.value] == ["1/8", "5/32"]
 
@@ -191,3 +195,31 @@ def test_rules_that_are_not_monotone_give_unknown_on_an_infinite_tree():
     under { Contrary } law a: count(0) == por(return 0, count(1)) to n. por(return n, return n)""")
     assert verdict.status == "unknown"
     assert "not known to be monotone" in verdict.reason
+
+
+def test_a_finite_graph_that_seems_endless_is_explored_to_its_end(monkeypatch):
+    monkeypatch.setattr(programs, "by_invariant", lambda inquiry: None)
+    monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
+    text = """
+    def rec f(x: nat): F nat = if (x * x) % 1000003 == 999997 or x % 1500 == 1499 then return 0
+      else flip[1/2](return 0, f(x + 1) to y. return y)
+    under Prob law a: (f(0) |= E({0})) == 1"""
+    monkeypatch.setattr(graph, "nears_an_end", lambda steps: False)
+    assert decide(text).status == "proved"
+
+
+def test_a_solver_that_meets_its_limit_makes_the_verdict_unknown(monkeypatch):
+    def give_up(self, goal, seconds=None, sweep=True):
+        if seconds is not None and seconds > 5:
+            self.context.deadline._end -= seconds
+            raise UndecidedError("too slow")
+        if seconds == SECONDS_AT_FIRST:
+            raise UndecidedError("too slow")
+        return find(self, goal, seconds, sweep)
+
+    find = Solver.find
+    monkeypatch.setattr(Solver, "find", give_up)
+    monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
+    monkeypatch.setattr(programs, "by_simulation", lambda inquiry, at_first: None)
+    verdict = decide("under Prob law a: retry == return 0")
+    assert (verdict.status, "ran out of time" in verdict.reason) == ("unknown", True)

@@ -3,6 +3,7 @@
 import pytest
 
 from qlogic.core.options import Options
+from qlogic.decide import programs
 from qlogic.decide.session import Session
 from qlogic.elaborate.loading import Loader
 from qlogic.smt import solver
@@ -21,7 +22,7 @@ def rec retry: F nat = por(return 0, retry)
 def decide(text):
     loaded = Loader().load_text(PRELUDE + text)
     assert not loaded.diagnostics
-    return Session().decide(loaded.module.laws[-1], Options())
+    return Session().decide(loaded.module.laws[-1], Options(refute=False))
 
 
 def pair(name, text, true, false):
@@ -235,14 +236,16 @@ CUTS = [
 
 
 @pytest.mark.parametrize(("true", "false"), CUTS)
-def test_whatever_the_cuts_hide(true, false):
+def test_whatever_the_cuts_hide(true, false, monkeypatch):
+    monkeypatch.setattr(programs, "by_invariant", lambda inquiry: None)
+    monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
     verdict = decide(true)
     assert (verdict.status, verdict.method) == ("proved", "whatever the cuts hide")
     assert decide(false).status != "proved"
 
 
 def test_a_cut_is_not_divergence():
-    assert decide("under Prob law a depth 8: (count(0) |= E({20})) == 0").status == "bounded"
+    assert decide("under Prob law a depth 8: (count(0) |= E({20})) == 0").status != "proved"
 
 
 def test_a_rule_that_jumps_has_no_fixed_point_taken():

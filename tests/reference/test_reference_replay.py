@@ -12,18 +12,23 @@ from qlogic.core.terms import Force, Numeral, Return, Variable
 from qlogic.core.verdicts import Witness
 from qlogic.elaborate.loading import Loader
 from qlogic.explain.refuting_trees import sketch_tree, sketches
-from qlogic.explain.refuting_trees import sketches
-from qlogic.reference.replay import Unconfirmed, replay
+from qlogic.reference import machine
+from qlogic.reference.replay import Effort, Unconfirmed, replay
 from qlogic.solve.solutions import solve
 
 HALF = Fraction(1, 2)
 PRELUDE = """
 use standard
-label l : Loc
+label l, other : Loc
 label oops : Err
 def coin = por(return 0, return 1)
 def rec retry: F nat = por(return 0, retry)
 def rec count(n: nat): F nat = por(return n, count(n + 1))
+def rec toss(n: nat): F nat = por(toss(n + 1), toss(n + 1))
+def rec spin(n: nat): F nat = spin(n + 1)
+def rec huge(k: nat, n: nat): F nat = if k == 0 then count(n) else huge(k - 1, n * n)
+type list = sum { nil: unit, cons: nat * list }
+modality Fickle : prob with Expectation, Angelic { nor(x, y) => 1 - x }
 """
 
 
@@ -40,7 +45,7 @@ def attempt(theory, law, probe, bindings=None, state=None, probe_theory=None, **
     contents = tuple((label, state[label.name]) for label in module.labels if label.name in (state or {}))
     witness = Witness(given, module.laws[1].claim.formula, contents, **search)
     deadline = Deadline(60)
-    return replay(module.laws[0], witness, lambda system: solve(system, deadline), deadline)
+    return replay(module.laws[0], witness, lambda system: solve(system, deadline), deadline, Effort(steps=5_000))
 
 
 def nodes(sketch):
@@ -147,3 +152,57 @@ def test_a_tree_without_a_modality():
     assert tree.node.partial
     assert [child.branch for child in tree.children] == [0, 1, 2]
     assert [leaf.node for leaf in tree.children[2].children] == [Terminal(Return(Numeral(2))), Elided()]
+
+
+@pytest.mark.parametrize(
+    ("restriction", "program", "admitted"),
+    [
+        ("lookup", "lookup[l](v. return v + 1)", True),
+        ("lookup", "update[l](0, return 1)", False),
+        ("lookup[l]", "lookup[other](v. return 1)", False),
+        ("lookup[l], diverge", "(diverge : F nat)", True),
+        ("lookup[l]", "(diverge : F nat)", False),
+        ("lookup", "spin(0)", False),
+    ],
+)
+def test_a_binding_must_keep_to_its_restriction(restriction, program, admitted):
+    law = f"(m : F nat with {{ {restriction} }}): m == return 0"
+    outcome = attempt("Store", law, "return 0 |= G({0})", {"m": program})
+    assert outcome.status == "refuted" if admitted else "`with`" in outcome.reason
+
+
+@pytest.mark.parametrize(
+    ("value", "admitted"), [("(@cons(1, @nil) : list)", True), ("(@cons(1, 2) : sum { cons: nat * nat })", False)]
+)
+def test_a_binding_must_have_its_recursive_type(value, admitted):
+    outcome = attempt(
+        "Pure", "(xs : list): return xs == return @nil", "return (@nil : list) |= Halts(@nil)", {"xs": value}
+    )
+    assert outcome.status == "refuted" if admitted else "type" in outcome.reason
+
+
+@pytest.mark.parametrize(
+    ("modality", "left", "right", "refuted"),
+    [
+        ("E", "flip[1/9](return 0, toss(0))", "flip[1/9](return 1, toss(0))", True),
+        ("E", "flip[1/9](return 0, spin(0))", "flip[1/9](return 1, spin(0))", True),
+        ("E_must", "flip[1/9](return 0, nor(return 0, toss(0)))", "flip[1/9](return 1, toss(0))", True),
+        # Different subtrees, different stalled runs, and a shared one with different weights.
+        ("E", "flip[1/9](return 0, toss(0))", "flip[1/9](return 1, toss(50))", False),
+        ("E", "flip[1/9](return 0, spin(0))", "flip[1/9](return 1, spin(90000))", False),
+        ("E", "flip[1/9](return 0, toss(0))", "toss(0)", False),
+        ("E_may", "nor(return 0, toss(0))", "nor(return 1, toss(0))", False),
+        ("E_must", "nor(return 0, toss(0))", "nor(return 1, toss(0))", False),
+        # A rule that is not monotone might be met below the cut.
+        ("Fickle", "flip[1/9](return 0, toss(0))", "flip[1/9](return 1, toss(0))", False),
+    ],
+)
+def test_only_a_subtree_that_is_the_same_on_both_sides_cancels(modality, left, right, refuted):
+    outcome = attempt(f"{{ {modality} }}", f": {left} == {right}", f"coin |= {modality}({{0}})", depth=4)
+    assert isinstance(outcome, Unconfirmed) != refuted
+
+
+def test_numbers_too_large_to_keep_are_not_taken_to_be_equal(monkeypatch):
+    monkeypatch.setattr(machine, "MAX_BITS", 64)
+    law = ": flip[1/9](return 0, huge(9, 2)) == flip[1/9](return 1, huge(9, 3))"
+    assert isinstance(attempt("Prob", law, "coin |= E({0})", depth=1), Unconfirmed)

@@ -9,6 +9,7 @@ from qlogic.decide import programs
 from qlogic.decide.second_opinion import counterexample_to
 from qlogic.elaborate.loading import Loader
 from qlogic.run.stack import run_deep
+from qlogic.search.programs.runs import schedule
 from qlogic.syntax.printing import show_term
 
 PRELUDE = """
@@ -30,6 +31,11 @@ def without_induction(monkeypatch):
     """These tests are of what the searches do with a law that no rule settles."""
     monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
     monkeypatch.setattr(programs, "by_invariant", lambda inquiry: None)
+
+
+@pytest.fixture
+def few_steps(monkeypatch):
+    monkeypatch.setattr(schedule, "_LONG", 3_000)
 
 
 def decide(text, **options):
@@ -107,11 +113,13 @@ def test_a_list_is_shrunk():
     assert bindings(verdict) == {"xs": "@cons(0, @cons(0, @cons(0, @nil)))"}
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_an_unknown_may_return_a_list():
     assert decide("under Prob law a (m : F list): m to x. m to y. length(y) == m to x. length(x)").status == "refuted"
     assert decide("under Prob law a (m : F list): m to x. length(x); return 0 <= return 0").status == "bounded"
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_a_claim_about_all_lists_is_not_proved_from_short_ones():
     text = "under Pure law a (xs : list): length(xs) to n. return (n * n * n < 1000000000000) == return true"
     assert decide(text, refute=False).status != "proved"
@@ -135,40 +143,55 @@ def test_a_cut_that_both_sides_share_cancels(hidden):
     [
         ("Store", "(m : F nat with { lookup })", "m; return 0 == return 0"),
         ("Store", "(m : F nat with { lookup[l], update[r] })", "m to x. m; return x == m"),
-        ("Store", "(a : Loc) (m : F nat with { update[a] }) where a != l", "m; lookup[l](v. return v) == lookup[l](v. m; return v)"),
+        (
+            "Store",
+            "(a : Loc) (m : F nat with { update[a] }) where a != l",
+            "m; lookup[l](v. return v) == lookup[l](v. m; return v)",
+        ),
         ("Prob", "(f : nat -> F nat with { })", "f(0); return 0 == return 0"),
     ],
 )
+@pytest.mark.usefixtures("few_steps")
 def test_the_searches_keep_to_a_restriction(theory, binders, claim):
     assert decide(f"under {theory} law a {binders}: {claim}").status == "bounded"
     unrestricted = binders[: binders.index(" with")] + binders[binders.index("})") + 1 :]
     assert decide(f"under {theory} law a {unrestricted}: {claim}").status == "refuted"
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_the_search_by_size_keeps_to_a_restriction_that_names_a_binder():
-    text = "under Store law a (b : Loc) (m : F nat with { lookup[b] }): m to x. return (x * x * 7 != 7000000 + x * 49 + 49000) == return true"
-    assert decide(text.replace("7000000 + x * 49 + 49000", "x * 700 + 7 * 10201 - 70700")).status == "refuted"
+    text = """under Store law a (v : Loc) (m : F nat with { lookup[v] }) where v != l:
+      update[v](0, m) to x. update[v](1, m) to y. return (x * 7 + y * 11 != 50021 or x <= y or y < 900) == update[v](1, return true)"""
+    verdict = decide(text)
+    assert verdict.status == "refuted"
+    found = dict(verdict.refutation.witness.bindings)
+    assert (verdict.method, found["m"].indices) == ("search over programs", (found["v"],))
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_a_bounded_verdict_states_its_limit_first():
     assert decide("under Pure law a (n : nat): count(n) == return n").reason.startswith("for n up to ")
     assert decide("under Prob law a (m : F nat): m; return 0 <= return 0").reason.startswith("for programs of up to 3 ")
     assert decide("under Prob law a: (geometric(0) |= E(top)) == 1").reason.startswith("to depth 64; ")
 
 
+@pytest.mark.usefixtures("few_steps")
 def test_the_depth_is_the_one_covered():
-    verdict = decide("under ProbStore law a (m : F nat) depth 3: m; return 0 <= return 0")
+    verdict = decide("under Nondet law a (m : F nat) depth 3: m; return 0 <= return 0")
     assert verdict.status == "bounded"
     assert verdict.depth < 3
 
 
 def test_a_search_that_runs_out_of_time_is_unknown():
-    verdict = decide("under ProbStore law a (m : F nat): m; return 0 <= return 0", timeout=0.05)
+    verdict = decide("under ProbNondet law a (m : F nat): m; return 0 <= return 0", timeout=0.02)
     assert verdict.status == "unknown"
 
 
 def test_a_gap_near_one_is_a_plain_decimal():
-    verdict = decide("under Prob law a: flip[1/10007](return 0, toss(0)) == flip[1/10007](return 0, toss(1) to x. return x + 0)", depth=4)
+    verdict = decide(
+        "under Prob law a: flip[1/10007](return 0, toss(0)) == flip[1/10007](return 0, toss(1) to x. return x + 0)",
+        depth=4,
+    )
     assert "e-" not in verdict.reason and "e0" not in verdict.reason
 
 
@@ -224,5 +247,7 @@ def test_binders_that_play_no_part_are_marked(claim, idle):
 
 def test_the_second_opinion_asks_no_proof_rule():
     text = PRELUDE + "under Pure law a (n : nat): count(n) == return n % 50  law b (n : nat): return n == return n"
-    false, true = (run_deep(lambda law=law: counterexample_to(law, Options())) for law in Loader().load_text(text).module.laws)
+    false, true = (
+        run_deep(lambda law=law: counterexample_to(law, Options())) for law in Loader().load_text(text).module.laws
+    )
     assert (false.status, true) == ("refuted", None)

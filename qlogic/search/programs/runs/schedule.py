@@ -61,6 +61,14 @@ class Runs:
     def at_length(self) -> Verdict | None:
         return self._in_turns(_FURTHER) or self._in_turns(_LONG // 3) or self._in_turns(_LONG)
 
+    def insistently(self) -> Verdict | None:
+        """For a claim that is known to be false. One with nothing to choose is followed past any depth that was set."""
+        if self._inputs.all:
+            return None
+        stream: Stream = iter([({}, nodes * FEW_NODES) for nodes in (8, 64, 256)])
+        self._spent[stream] = 0
+        return self._spend(stream, _LONG)
+
     def _in_turns(self, budget: int) -> Verdict | None:
         # Most failures that need a program show at small inputs.
         first, others = (2 * budget, budget // 2) if self._inquiry.positions else (budget, budget)

@@ -39,7 +39,7 @@ from qlogic.unfold.graph import EndlessError, Reach
 # What a run may take for each node that it is allowed: in all, and in recursive calls between two operators.
 _STEPS_A_NODE, CALLS_A_NODE = 40, 4
 # The cost in steps of starting a run, of starting a symbolic comparison, and of each of its looks at the deadline.
-_START, _SYMBOLIC_START, _SYMBOLIC_STRIDE = 12, 100, 8
+_START, _SYMBOLIC_START, _SYMBOLIC_STRIDE = 50, 100, 8
 _CUT_DEPTH = 6
 _LARGEST_ARGUMENT = 2
 
