@@ -13,16 +13,17 @@ from qlogic.unfold import loops
 PRELUDE = """
 use standard, boolean
 label l, r : Loc
+type list = sum { nil: unit, cons: nat * list }
 def coin = por(return 0, return 1)
 def rec count(n: nat): F nat = por(return n, count(n + 1))
 def rec retry: F nat = por(return 0, retry)
 """
 
 
-def decide(text):
+def decide(text, **options):
     loaded = Loader().load_text(PRELUDE + text)
     assert not loaded.diagnostics
-    return Session().decide(loaded.module.laws[-1], Options(refute=False))
+    return Session().decide(loaded.module.laws[-1], Options(**options))
 
 
 def pair(name, text, true, false):
@@ -33,6 +34,7 @@ def pair(name, text, true, false):
 def check(true, false, method):
     verdict = decide(true)
     assert (verdict.status, verdict.method) == ("proved", method)
+    assert decide(false, refute=False).status != "proved"
     assert decide(false).status == "refuted"
 
 
@@ -241,11 +243,11 @@ def test_whatever_the_cuts_hide(true, false, monkeypatch):
     monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
     verdict = decide(true)
     assert (verdict.status, verdict.method) == ("proved", "whatever the cuts hide")
-    assert decide(false).status != "proved"
+    assert decide(false, refute=False).status != "proved"
 
 
 def test_a_cut_is_not_divergence():
-    assert decide("under Prob law a depth 8: (count(0) |= E({20})) == 0").status != "proved"
+    assert decide("under Prob law a depth 8: (count(0) |= E({20})) == 0", refute=False).status != "proved"
 
 
 def test_a_rule_that_jumps_has_no_fixed_point_taken():
@@ -405,3 +407,30 @@ QUANTIFIERS = [
 @pytest.mark.parametrize(("true", "false"), QUANTIFIERS)
 def test_quantifiers(true, false):
     check(true, false, "unfolding")
+
+
+@pytest.mark.parametrize(
+    ("true", "false"),
+    [
+        pair("two lists", "under Prob law a (xs ys : list): por(return xs, return ?) == return xs", "xs", "ys"),
+        pair("a known list", "under Prob law a (xs : list): por(return xs, return ?) == return xs", "xs", "@nil"),
+        pair(
+            "the results of two runs",
+            "under Prob law a (m n : F list): m to x. n to y. por(return x, return ?) == m to x. n; return x",
+            "x",
+            "y",
+        ),
+        pair(
+            "a list that is looked into",
+            "under Prob law a (xs : list): return @cons(0, xs) == ?",
+            "por(return @cons(0, xs), return @cons(0, xs))",
+            "match xs { @nil => return @cons(0, xs), @cons(_, rest) => return @cons(0, rest) }",
+        ),
+    ],
+)
+def test_a_list_that_is_only_passed_around(true, false):
+    verdict = decide(true)
+    assert verdict.status == "proved"
+    assert verdict.method in ("same tree", "unfolding", "congruence")
+    assert decide(false, refute=False).status != "proved"
+    assert decide(false).status == "refuted"

@@ -98,7 +98,8 @@ def test_kiersteads_terms_are_told_apart(argument, use):
 
 def test_a_callback_may_call_its_argument_twice():
     text = """under Store law a (f : U F unit -> F unit):
-      update[l](0, f(thunk(lookup[l](v. update[l](v + 1, return ()))))) == update[l](0, f(thunk(update[l](1, return ()))))"""
+      update[l](0, f(thunk(lookup[l](v. update[l](v + 1, return ())))))
+      == update[l](0, f(thunk(update[l](1, return ()))))"""
     assert bindings(decide(text)) == {"f": "fun v: U F unit. force(v); force(v)"}
 
 
@@ -127,7 +128,8 @@ def test_a_claim_about_all_lists_is_not_proved_from_short_ones():
 
 
 def test_known_lists_are_compared_exactly():
-    text = "under Prob law a (n : nat): por(return (@cons(n, @nil) : list), return @cons({}, @nil)) == return @cons(n, @nil)"
+    text = """under Prob law a (n : nat):
+      por(return (@cons(n, @nil) : list), return @cons({}, @nil)) == return @cons(n, @nil)"""
     assert [decide(text.format(head)).status for head in ("n", "0")] == ["proved", "refuted"]
 
 
@@ -161,7 +163,8 @@ def test_the_searches_keep_to_a_restriction(theory, binders, claim):
 @pytest.mark.usefixtures("few_steps")
 def test_the_search_by_size_keeps_to_a_restriction_that_names_a_binder():
     text = """under Store law a (v : Loc) (m : F nat with { lookup[v] }) where v != l:
-      update[v](0, m) to x. update[v](1, m) to y. return (x * 7 + y * 11 != 50021 or x <= y or y < 900) == update[v](1, return true)"""
+      update[v](0, m) to x. update[v](1, m) to y. return (x * 7 + y * 11 != 50021 or x <= y or y < 900)
+      == update[v](1, return true)"""
     verdict = decide(text)
     assert verdict.status == "refuted"
     found = dict(verdict.refutation.witness.bindings)

@@ -34,7 +34,7 @@ from qlogic.core.types import (
 )
 from qlogic.prove.programs.checks import Check, Mismatch, Observation, Result
 from qlogic.prove.programs.inquiry import Inquiry
-from qlogic.prove.programs.unknowns import Unknowns
+from qlogic.prove.programs.unknowns import Unknowns, payload_of
 from qlogic.smt.expressions import Expr, Symbol
 from qlogic.unfold.equations import Equations, UnknownValue
 from qlogic.unfold.quantities import Fault, arbitrary_argument
@@ -88,7 +88,7 @@ class Relating:
             and isinstance(type_, SumType)
             and left.tag == right.tag
         ):
-            checks = self.values(left.payload, right.payload, dict(type_.cases)[left.tag])
+            checks = self.values(left.payload, right.payload, payload_of(type_, left.tag))
             return [check.under(("tag", left.tag)) for check in checks]
         if isinstance(left, Tagged) or isinstance(right, Tagged):
             return [Check(context.false, context.true, Mismatch(left))]

@@ -14,7 +14,7 @@ from qlogic.core.nodes import Node, descendants
 from qlogic.core.options import Deadline, Options
 from qlogic.core.quantities import Constant
 from qlogic.core.spaces import Scale
-from qlogic.core.terms import Fix, Perform
+from qlogic.core.terms import Fix, MatchSum, Perform
 from qlogic.core.types import BOOL, NAT, Basic, Label, NamedSort
 from qlogic.core.verdicts import Query
 from qlogic.prove.programs.lemmas import Lemmas
@@ -86,6 +86,12 @@ class Inquiry:
         other = copy(self)
         other.largest = largest
         return other
+
+    def matched_tags(self) -> set[str] | None:
+        """All the tags that the two sides of a comparison match on. A formula may look at any."""
+        if not isinstance(self.claim, Comparison):
+            return None
+        return {tag for node in self.nodes if isinstance(node, MatchSum) for tag, _ in node.arms}
 
     def unfolding(self, reach: Reach, abstract: bool) -> Unfolding:
         """`abstract` says that some unknown computation is not given a program."""

@@ -26,7 +26,7 @@ from qlogic.core.types import (
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import subject
-from qlogic.prove.programs.unknowns import Unknowns, as_value_type, parts_of
+from qlogic.prove.programs.unknowns import Unknowns, as_value_type, parts_of, payload_of
 from qlogic.smt.expressions import Expr, unknowns
 from qlogic.unfold.satisfaction import Program
 from qlogic.unfold.trees import Branch, Leaf, Operation, Stuck, Tree
@@ -61,7 +61,7 @@ class _Matcher:
         self._inquiry = inquiry
         self._context = inquiry.context
         self._machine = inquiry.machine
-        self._unknowns = Unknowns(inquiry.machine, {})
+        self._unknowns = Unknowns(inquiry.machine, {}, matched=inquiry.matched_tags())
         self._pending: deque[tuple[Tree, Tree, ValueType, Path]] = deque()
         self._matched: dict[tuple[Tree, Tree, ValueType], list[Path]] = {}
         self._required: list[Expr] = []
@@ -111,7 +111,7 @@ class _Matcher:
             for (_, part), one, other in zip(parts_of(type_), as_tuple(left), as_tuple(right), strict=True):
                 self._values(one, other, part, path)
         elif isinstance(left, Tagged) and isinstance(right, Tagged) and left.tag == right.tag:
-            self._values(left.payload, right.payload, dict(type_.cases)[left.tag], path)
+            self._values(left.payload, right.payload, payload_of(type_, left.tag), path)
         else:
             self._require(path, context.false)
 

@@ -21,7 +21,9 @@ class Unfolded:
     def __init__(self, inquiry: Inquiry, reach: Reach, instance: Instance) -> None:
         self.inquiry = inquiry
         self.unfolding = inquiry.unfolding(reach, abstract=len(instance) < len(inquiry.positions))
-        self.unknowns = Unknowns(inquiry.machine, instance, inquiry.largest)
+        self.unknowns = Unknowns(
+            inquiry.machine, instance, inquiry.largest, None if instance else inquiry.matched_tags()
+        )
         self._general = not instance
         self._obligations: list[Obligation] | None = None
         self._impossible: set[Expr] = set()

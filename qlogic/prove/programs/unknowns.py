@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from itertools import product
 from typing import TypeAlias
 
@@ -30,7 +30,7 @@ from qlogic.smt.expressions import Expr
 from qlogic.unfold.code import Pick, renewed
 from qlogic.unfold.machine import Machine
 from qlogic.unfold.primitives import tagged
-from qlogic.unfold.values import Closure, Opaque, Value, as_value
+from qlogic.unfold.values import Closure, Opaque, Tagged, Value, as_value
 
 # A binder's name, or the function type whose argument is meant, and then the way to a thunk inside the value.
 Position: TypeAlias = tuple[Hashable, ...]
@@ -38,6 +38,7 @@ Position: TypeAlias = tuple[Hashable, ...]
 Instance: TypeAlias = Mapping[Position, Node]
 
 MOST_CASES = 4096
+SEALED = "#sealed"
 
 
 class ShapesError(UndecidedError):
@@ -80,6 +81,10 @@ def parts_of(type_: ValueType) -> Sequence[tuple[int | str, ValueType]]:
     return type_.cases if isinstance(type_, SumType) else ()
 
 
+def payload_of(type_: SumType, tag: str) -> ValueType:
+    return NAT if tag == SEALED else dict(type_.cases)[tag]
+
+
 def recursive_types(type_: ValueType) -> list[RecursiveType]:
     """The outermost ones, outside thunks."""
     if isinstance(type_, RecursiveType):
@@ -109,11 +114,18 @@ class Unknowns:
 
     With `largest`, a recursive type gets the values with at most so many tags that lead to a recursive type.
     They do not cover it, so `partial` is then set, and nothing may be proved.
+
+    `matched`, if given, holds every tag that anything will match on. A value of a recursive sum with none of these
+    is only passed around, so a natural under the tag `SEALED` stands for it: equal naturals mean equal values.
     """
 
-    def __init__(self, machine: Machine, instance: Instance, largest: int | None = None) -> None:
+    def __init__(
+        self, machine: Machine, instance: Instance, largest: int | None = None, matched: Set[str] | None = None
+    ) -> None:
+        self._matched = matched
         self._largest = largest
         self.partial = False
+        self.sealed: RecursiveType | None = None
         self.scalars: dict[str, Value] = {}
         self._context = machine.context
         self._machine = machine
@@ -127,7 +139,7 @@ class Unknowns:
         """Values, made of new variables, that between them cover the type."""
         if isinstance(type_, RecursiveType):
             if self._largest is None:
-                raise ShapesError(type_)
+                return [self._sealed(type_)]
             self.partial = True
             return [each for size in range(self._largest + 1) for each in self._sized(type_, size)]
         if type_ in (NAT, BOOL):
@@ -144,6 +156,13 @@ class Unknowns:
         if isinstance(type_, SumType):
             return [tagged(self._context, str(tag), each) for tag, payloads in parts for each in payloads]
         return [*_combinations([values for _, values in parts])]
+
+    def _sealed(self, type_: RecursiveType) -> Value:
+        body = unrolled(type_)
+        if self._matched is None or not isinstance(body, SumType) or any(tag in self._matched for tag, _ in body.cases):
+            raise ShapesError(type_)
+        self.sealed = type_
+        return Tagged(SEALED, self._context.variable("value", Basic.NAT))
 
     def _sized(self, type_: ValueType, size: int) -> list[Value]:
         if isinstance(type_, RecursiveType):

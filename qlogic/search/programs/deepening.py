@@ -13,6 +13,7 @@ from qlogic.core.terms import Numeral
 from qlogic.core.types import Basic
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
+from qlogic.prove.programs.unknowns import ShapesError
 from qlogic.unfold.equations import UnsolvedLoopError
 from qlogic.unfold.graph import MOST_VERTICES, EndlessError, Reach, SeemsEndlessError, ShortOfTimeError
 
@@ -71,6 +72,8 @@ def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:
         obstacle = error
     try:
         verdict = _by_stages(inquiry, attempt, unrolled=isinstance(obstacle, UnsolvedLoopError))
+    except ShapesError:
+        raise
     except UndecidedError as error:
         verdict = Verdict("unknown", reason=str(error))
     if verdict.status in ("proved", "refuted"):

@@ -17,7 +17,7 @@ from qlogic.core.modalities import signature
 from qlogic.core.types import FunctionType, ProducerType
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
-from qlogic.prove.programs.unknowns import Instance, Position
+from qlogic.prove.programs.unknowns import Instance, Position, ShapesError
 from qlogic.search.programs.readback import AbstractModelError
 from qlogic.search.programs.templates import Templates, shared_out
 from qlogic.search.programs.unfolding import Unfolder
@@ -118,6 +118,8 @@ class Search:
         unfolder = Unfolder(self._inquiry, instance)
         try:
             verdict = unfolder.glance()
+        except ShapesError:
+            raise
         except UndecidedError as error:
             verdict = Verdict("unknown", reason=str(error))
         finally:

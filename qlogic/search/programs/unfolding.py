@@ -16,7 +16,7 @@ from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.obligations import Obligation
 from qlogic.prove.programs.unfolding import Unfolded
-from qlogic.prove.programs.unknowns import Instance, Position, Unknowns
+from qlogic.prove.programs.unknowns import Instance, Position, ShapesError, Unknowns
 from qlogic.search.programs.deepening import (
     SECONDS_AT_FIRST,
     Finding,
@@ -123,6 +123,8 @@ class Unfolder:
                         return Finding(verdict)
                 if model and unfolding.met_unknowns:
                     raise AbstractModelError
+                if model and unfolded.unknowns.sealed:
+                    raise ShapesError(unfolded.unknowns.sealed)
                 if model:
                     return Finding(_refuted(unfolded, obligation, inquiry.solver.simplest(goal, model)))
             except UndecidedError as error:
@@ -139,7 +141,12 @@ class Unfolder:
     def _by_cancelling(self, unfolded: Unfolded, obligation: Obligation) -> Verdict | None:
         """A failure at both extremes of the cuts that the two sides share may be one whatever they hide."""
         context, solver, scale = self._inquiry.context, self._inquiry.solver, self._inquiry.theory.space.scale
-        if scale is not Scale.PROB or len(obligation.degrees) != 2 or unfolded.unfolding.met_unknowns:
+        if (
+            scale is not Scale.PROB
+            or len(obligation.degrees) != 2
+            or unfolded.unfolding.met_unknowns
+            or unfolded.unknowns.sealed
+        ):
             return None
         left, right = ([each for each in unknowns([side]) if each.data.hidden] for side in obligation.degrees)
         if not (shared := set(left) & set(right)):
