@@ -108,7 +108,7 @@ def _bounds(reading: Reading, stalls: Stalls, shared: dict[Hashable, Range]) -> 
         for node in component:
             tree, view, _ = graph.nodes[node]
             degree, rule, successors = ends(reading.degrees[node]), graph.locals[node].solvable, graph.successors[node]
-            keys = [stalls.get((node, *call)) for call in graph.locals[node].calls]
+            keys: list[Hashable] = [stalls.get((node, *call)) for call in graph.locals[node].calls]
             known = [
                 ({key: 1}, {key: 1}) if key in shared else bounds.get(c)
                 for key, c in zip(keys, successors, strict=True)

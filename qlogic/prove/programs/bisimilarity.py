@@ -149,9 +149,9 @@ class Relating:
                 with self._only_where_reached(equations, leaf(one.value), leaf(other.value)):
                     facts.append(self._leaves(observation, result, one, other))
         if holds is not context.true and self._congruent:
-            for one, other in self._pairs(equations.unknowns):
-                with self._only_where_reached(equations, one.node, other.node):
-                    facts.append(self._contexts(result, one, other))
+            for first, second in self._pairs(equations.unknowns):
+                with self._only_where_reached(equations, first.node, second.node):
+                    facts.append(self._contexts(result, first, second))
         return Check(holds, context.all_of(facts), observation)
 
     @contextmanager

@@ -138,7 +138,7 @@ class Shrinker:
                 yield from (*_PLAIN_VALUES, t.Numeral(1), t.TRUE)
                 yield from _parts(node, t.Value)
             case t.Inject():
-                yield from [t.FALSE] if node == t.TRUE else _parts(node, t.Inject)
+                yield from [t.FALSE] if node == t.TRUE else _tagged_parts(node.payload)
 
 
 def _parts(node: Node, kind: Any) -> Iterator[Node]:
@@ -150,6 +150,12 @@ def _parts(node: Node, kind: Any) -> Iterator[Node]:
                 yield substitute(child.body, dict.fromkeys(used, value))
         else:
             yield from (each for each in (child, *child.children()) if isinstance(each, kind))
+
+
+def _tagged_parts(value: Node) -> list[Node]:
+    if isinstance(value, t.Pair):
+        return [*_tagged_parts(value.first), *_tagged_parts(value.second)]
+    return [value] if isinstance(value, t.Inject) else []
 
 
 def _far_parts(term: Node, size: int) -> Iterator[Node]:

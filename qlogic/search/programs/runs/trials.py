@@ -12,6 +12,7 @@ from qlogic.core import terms as t
 from qlogic.core.claims import Comparison, Degree, Law, Relation
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.formulas import Const
+from qlogic.core.nodes import descendants
 from qlogic.core.quantities import Constant
 from qlogic.core.substitution import substitute
 from qlogic.core.types import ProducerType
@@ -39,7 +40,7 @@ from qlogic.unfold.graph import EndlessError, Reach
 # What a run may take for each node that it is allowed: in all, and in recursive calls between two operators.
 _STEPS_A_NODE, CALLS_A_NODE = 40, 4
 # The cost in steps of starting a run, of starting a symbolic comparison, and of each of its looks at the deadline.
-_START, _SYMBOLIC_START, _SYMBOLIC_STRIDE = 50, 100, 8
+_START, _SYMBOLIC_START, _SYMBOLIC_STRIDE = 36, 100, 8
 _CUT_DEPTH = 6
 _LARGEST_ARGUMENT = 2
 
@@ -67,7 +68,7 @@ class Runner:
     def run(self, trial: Trial, nodes: int, plainest: bool = False) -> Outcome:
         """Each graph is cut after so many nodes."""
         steps, machine = self.steps, self.machine
-        steps.taken += _START
+        steps.taken += _START + 2 * len(list(descendants(*trial.values())))
         steps.limit = steps.taken + _STEPS_A_NODE * nodes * (10 if plainest else 1)
         machine.calls, machine.stalled, self._cut = CALLS_A_NODE * nodes, False, False
         claim = self._inquiry.claim
