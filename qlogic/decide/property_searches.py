@@ -61,7 +61,9 @@ class Searches:
             if self._facts is None or not self._facts.decomposable(theory, self._subject.deadline):
                 yield _about(f"decomposable {theory.name}", self.decomposable(theory))
 
-        return _weakest(premises())
+        seen = _until_refuted(premises())
+        weakest = _weakest(seen)
+        return weakest._replace(reason=joined(each.reason for each in seen)) if weakest.status == "bounded" else weakest
 
     def _has(self, name: str, modality: Modality) -> bool:
         subject = self._subject
@@ -124,21 +126,28 @@ def _or_else(refute: Callable[[], Verdict | None], verdict: Verdict) -> Verdict:
 def _about(premise: str, verdict: Verdict) -> Verdict:
     if verdict.status == "refuted":
         return verdict._replace(reason=f"the premise `{premise}` fails")
+    if verdict.status == "bounded":
+        return verdict._replace(reason=f"`{premise}` is not proved, and was tried {verdict.reason}")
     return verdict._replace(reason=joined([f"`{premise}` is not proved", verdict.reason]))
+
+
+def _until_refuted(verdicts: Iterable[Verdict]) -> list[Verdict]:
+    seen = []
+    for verdict in verdicts:
+        seen.append(verdict)
+        if verdict.status == "refuted":
+            break
+    return seen
 
 
 def _weakest(verdicts: Iterable[Verdict]) -> Verdict:
     """The verdict on a conjunction of claims, none of which was proved."""
-    seen = []
-    for verdict in verdicts:
-        if verdict.status == "refuted":
-            return verdict
-        seen.append(verdict)
-    if not seen:
-        return Verdict("unknown", reason="no proof applies")
-    unknown = next((verdict for verdict in seen if verdict.status == "unknown"), None)
-    shallowest = min(seen, key=lambda verdict: verdict.depth or 0)
-    return unknown or shallowest._replace(reason=joined([verdict.reason for verdict in seen]))
+    order = ("refuted", "unknown", "bounded")
+    return min(
+        _until_refuted(verdicts),
+        key=lambda verdict: (order.index(verdict.status), verdict.depth or 0),
+        default=Verdict("unknown", reason="no proof applies"),
+    )
 
 
 def joined(reasons: Iterable[str | None]) -> str | None:
