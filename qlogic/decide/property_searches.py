@@ -10,8 +10,10 @@ from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.modalities import Modality, Theory
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.properties.facts import Facts
+from qlogic.reference.properties.replay import PropertyRefutation
+from qlogic.reference.properties.trees import Tree
 from qlogic.search.properties import infinite_trees
-from qlogic.search.properties.double_trees import DoubleTreeSearch, UnconfirmedError
+from qlogic.search.properties.double_trees import DoubleTreeSearch, UnconfirmedError, narrowings
 from qlogic.search.properties.finite_trees import TreeSearch
 from qlogic.search.properties.subject import Effort, Subject
 from qlogic.search.properties.two_leaf_trees import MOST_PATTERNS
@@ -21,6 +23,8 @@ _TREE_DEPTH, _DOUBLE_TREE_DEPTH = 6, 4
 _SHALLOW = 2
 _EFFORTS = (Effort(5_000, 3.0),) * (_SHALLOW + 1) + (Effort(500, 0.5),) * (_TREE_DEPTH - _SHALLOW)
 _DOUBLE_EFFORTS = (Effort(20_000, 3.0),) * 4 + (Effort(3_000, 0.5),)
+# From this depth on, the smallest trees over many operators are too few to hold a counterexample.
+_NARROW_DEPTH, _NARROW_EFFORT = 3, Effort(20_000, 1.0)
 _METHOD = "tree search"
 
 
@@ -46,8 +50,8 @@ class Searches:
             each for each in theory.modalities if not (facts and facts.survives_flattening(each, theory, deadline))
         ]
         verdict = _weakest(self._on_finite_trees("sequential", each) for each in open_)
-        if verdict.status == "refuted":
-            return self._on_double_trees(theory)
+        if isinstance(verdict.refutation, PropertyRefutation):
+            return self._on_double_trees(theory, verdict.refutation.trees[0][1].tree)
         for modality in open_ if self._facts is not None else ():
             verdict = _or_else(partial(infinite_trees.refute_decomposable, self._subject, theory, modality), verdict)
         return verdict
@@ -78,16 +82,24 @@ class Searches:
         trees = "trees of trees that flatten to" if name == "sequential" else "trees with"
         return self._deepen(search.at_depth, wanted, _EFFORTS, f"for {trees} at most {{}} along a path")
 
-    def _on_double_trees(self, theory: Theory) -> Verdict:
+    def _on_double_trees(self, theory: Theory, unsequential: Tree) -> Verdict:
         monotone = all(self._has("monotone", each) for each in theory.modalities) or all(
             self._on_finite_trees("monotone", each).status == "bounded" for each in theory.modalities
         )
         search = DoubleTreeSearch(self._subject, theory, monotone)
+
+        def at_depth(depth: int, effort: Effort) -> Verdict | None:
+            for narrow in narrowings(self._subject, unsequential) if depth == _NARROW_DEPTH else ():
+                with suppress(UndecidedError):
+                    if verdict := DoubleTreeSearch(narrow, theory, monotone).at_depth(depth, _NARROW_EFFORT):
+                        return verdict
+            return search.at_depth(depth, effort)
+
         limit = (
             "for some trees of trees that flatten to at most {} along a path: those with simple indices that differ "
             f"in one layer only, where each is among the {MOST_PATTERNS} smallest trees with two leaf values"
         )
-        return self._deepen(search.at_depth, self._wanted(_DOUBLE_TREE_DEPTH), _DOUBLE_EFFORTS, limit)
+        return self._deepen(at_depth, self._wanted(_DOUBLE_TREE_DEPTH), _DOUBLE_EFFORTS, limit)
 
     def _deepen(
         self, at_depth: Callable[[int, Effort], Verdict | None], wanted: int, efforts: Sequence[Effort], limit: str

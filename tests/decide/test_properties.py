@@ -223,6 +223,17 @@ def test_the_default_search_reaches_the_second_moment_of_cost():
     assert decide(text, "decomposable { Q }").status == "refuted"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "modality Q[held: bool] : bool { update[k](v, x) => Q[held or (k == r and v == 7)](x), raise[e]() => held }",
+        "modality Q[n: nat] : state -> prob with Fair, Memory { test(x) => if n > 0 then Q[n - 1](x) else 0 }",
+    ],
+)
+def test_many_operators_and_labels_do_not_hide_a_small_counterexample(text):
+    assert decide(text, "decomposable { Q }").status == "refuted"
+
+
 def test_the_trial_of_loops_leaves_the_finite_search_its_result():
     text = "modality Q : prob { por(x, y) => max(0, (x + y) / 2 - (x - y) * (x - y) / 2) }"
     verdict = decide(text, "sequential Q", seconds=600, depth=1)

@@ -134,3 +134,46 @@ def test_affine_forms_decide_only_what_holds_everywhere(scale):
     for question in (("<", low, high), ("<=", high, HALF), ("*", low, high), ("min", low, HALF)):
         with pytest.raises(UndecidedError):
             combine(*question)
+
+
+def ordered(text, lower, upper):
+    module = (
+        Loader().load_text(f"use store\nlabel l, r : Loc\neffect a(_)\neffect b(_)\n{text}\ntheory T = {{ Q }}").module
+    )
+
+    def chain(names):
+        return Branch(module.operators[names[0]], (), ((0, chain(names[1:])),)) if names else YES
+
+    return Dominance(module.theories["T"], [], Deadline(60)).of_trees(chain(lower), chain(upper))
+
+
+@pytest.mark.parametrize(
+    "first, second, expected",
+    [
+        ("x at state[l := 1]", "x at state[l := 1]", True),
+        ("x at state[l := 1]", "x at state[l := 0]", False),
+        ("state[l] == 0 and x", "x at state[l := 0]", True),
+        ("state[l] > 1 and x", "x", True),
+        ("state[l] > 2 and x", "state[l] > 3 and x", False),
+        ("state[l] > 1 and state[r] > 1 and x", "x at state[l := state[r], r := state[l]]", False),
+        ("x at state[f(0) := 1, l := 0]", "x at state[f(1) := 1, l := 0]", False),
+        ("g(0) and x", "(g(0) or g(1)) and x", True),
+        ("g(5) and x", "g(6) and x", False),
+    ],
+)
+def test_trees_are_ordered_only_if_they_are_at_every_state_and_function(first, second, expected):
+    text = f"modality Q[f: nat -> Loc, g: nat -> bool] : state -> bool {{ a(x) => {first}, b(x) => {second} }}"
+    assert ordered(text, "a", "b") == expected
+
+
+@pytest.mark.parametrize(
+    "scale, first, second, expected",
+    [
+        ("reward", "x * x + 1", "x * x + 2", True),
+        ("reward", "x * x + 2", "x * x + 1", False),
+        ("cost", "x * x + 1", "x * x + 2", False),
+        ("reward", "x * x / 1", "x * x / 2", False),
+    ],
+)
+def test_rules_of_one_shape_are_ordered_by_their_parts(scale, first, second, expected):
+    assert ordered(f"modality Q : {scale} {{ a(x) => {first}, b(x) => {second} }}", "a", "b") == expected

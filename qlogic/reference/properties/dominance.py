@@ -13,7 +13,7 @@ from typing import Any
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.modalities import Theory
-from qlogic.core.numbers import Rational
+from qlogic.core.numbers import Number, Rational
 from qlogic.core.options import Deadline
 from qlogic.reference.graph import View
 from qlogic.reference.properties.affine import combine, evaluate, ladder
@@ -83,10 +83,14 @@ class Dominance:
 
         fold = _AffineFold(hole, view.store)
         sides = (fold.value(lower, view), fold.value(upper, view))
-        if len(holes) > MAX_LEAVES:
-            return False
         pairs = permutations(holes.items(), 2)
         order = [(i, j) for ((one, here), i), ((other, there), j) in pairs if here == there and below(one, other)]
+        way = -1 if scale.reversed else 1
+        small, large = sides[::way]
+        if _rises_by_shape(small, large, [pair[::way] for pair in order]):
+            return True
+        if len(holes) > MAX_LEAVES:
+            return False
         steps = ladder(scale, len(holes))
         for rungs in product(range(len(steps)), repeat=len(holes)):
             self._deadline.check()
@@ -95,6 +99,19 @@ class Dominance:
                 if combine(">=" if scale.reversed else "<=", *values) is not True:
                     return False
         return True
+
+
+def _rises_by_shape(small: Any, large: Any, order: Collection[tuple[int, ...]]) -> bool:
+    """Whether both are the same sums, products and extrema of parts that are ordered, and none of them negative."""
+    if isinstance(small, Pending) and isinstance(large, Pending) and small.operator == large.operator:
+        (a, b), (c, d) = small.operands[:2], large.operands[:2]
+        if small.operator == "/":
+            return isinstance(b, Rational) and b > 0 and b == d and _rises_by_shape(a, c, order)
+        rising = small.operator in ("+", "*", "min", "max", "and", "or")
+        return rising and _rises_by_shape(a, c, order) and _rises_by_shape(b, d, order)
+    if isinstance(small, Hole) and isinstance(large, Hole):
+        return small == large or (small.position, large.position) in order
+    return isinstance(small, Number) and isinstance(large, Number) and bool(0 <= small <= large)
 
 
 class _AffineFold(Fold):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from random import Random
 from typing import Any, NamedTuple, TypeAlias
 
 from qlogic.core.modalities import Theory
@@ -14,11 +15,13 @@ from qlogic.reference.properties import trees
 from qlogic.search.properties.subject import numbers_among
 from qlogic.search.properties.symbolic_trees import Extraction, Path, Place, Shapes, setting_in
 from qlogic.search.properties.two_leaf_trees import VARIABLES, Patterns
-from qlogic.smt.expressions import Expr
+from qlogic.smt.expressions import Expr, Symbol
 from qlogic.smt.models import Model
+from qlogic.smt.sampling import sample
 from qlogic.unfold.quantities import Request
 from qlogic.unfold.states import State
 
+_LIKELY = 0.9
 Pair: TypeAlias = tuple[trees.Tree, trees.Tree]
 
 
@@ -38,6 +41,7 @@ class Composite:
 
     def __init__(self, shapes: Shapes, layers: Layers, state: State, ordered: bool = False) -> None:
         self.shapes, self._layers, self._state = shapes, layers, state
+        self._holes: set[Symbol] = set()
         self._around = Place(layers.around)
         self._inside = {variable: Place(layers.inside) for variable in VARIABLES}
         self._arguments = {each: shapes.arguments(self._around, each) for each in shapes.subject.modalities}
@@ -73,7 +77,9 @@ class Composite:
         return read
 
     def _is_hole(self, place: Place, path: Path) -> Expr:
-        return self.shapes.unknown(place, "hole", Basic.BOOL, path)
+        hole = self.shapes.unknown(place, "hole", Basic.BOOL, path)
+        self._holes.add(hole.data)
+        return hole
 
     def _values(self, pattern: trees.Tree) -> list[Expr]:
         shapes, filler = self.shapes, self._patterns.tree(pattern)
@@ -90,6 +96,19 @@ class Composite:
         context, scale = self.shapes.subject.context, self.shapes.subject.leaves.scale
         sides = zip(self.values(pair[0]), self.values(pair[1]), strict=True)
         return [context.negate(context.below(scale, lower, upper)) for lower, upper in sides]
+
+    def tree_sample(self, applications: Sequence[Expr], number: int) -> Model:
+        """A valuation under which little diverges, and the context tends to hold the pattern."""
+        context, random = self.shapes.subject.context, Random(number)
+        choices = dict(sample(context, applications, number, generic=number % 2 == 1).choices)
+        for node in applications:
+            if node.data in self.shapes.alive or node.data in self._holes:
+                choices[node] = random.random() < _LIKELY
+        picks = self._picks()[:-1]
+        if picks:
+            chosen = random.choice(picks)
+            choices |= {pick: pick is chosen for pick in picks}
+        return Model(context, choices)
 
     def replay(self, theory: Theory, pair: Pair, model: Model) -> Verdict | None:
         subject, read = self.shapes.subject, Extraction(self.shapes, model.__getitem__, (model.__getitem__,))

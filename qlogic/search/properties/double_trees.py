@@ -28,8 +28,8 @@ from qlogic.smt.models import Model
 from qlogic.smt.sampling import sample
 from qlogic.unfold.states import State
 
-_SAMPLES, _REPLAYS = 24, 6
-MOST_INNER_PAIRS = 24
+_SAMPLES, _REPLAYS, _NARROWINGS = 24, 6, 3
+_MOST_INNER_PAIRS, _MOST_TREE_SAMPLES, _SAMPLED_NODES = 24, 60, 100_000
 
 
 class UnconfirmedError(UndecidedError):
@@ -45,6 +45,7 @@ class DoubleTreeSearch:
         self._folder = Folder(subject.context)
         self._patterns = small_patterns(subject)
         self._order = cache(self._generating_pairs)
+        self._stuck = False
         self._searched: set[tuple[Layers, tuple[Pair, ...]]] = set()
 
     def at_depth(self, depth: int, effort: Effort) -> Verdict | None:
@@ -71,20 +72,31 @@ class DoubleTreeSearch:
         def up_to(levels: int) -> tuple[trees.Tree, ...]:
             return tuple([pattern for pattern in self._patterns if height(pattern) <= levels])
 
+        contexts = []
         for other in range(1, depth + 1):
             order = self._order(up_to(depth - other), False)
             alike = order if self._monotone else tuple([pair for pair in order if pair[::-1] in order])
-            yield Layers(around=other), alike
             yield Layers(inside=other), order
-            if inner := self._order(up_to(other), False)[:MOST_INNER_PAIRS] if other < depth else ():
+            if inner := self._order(up_to(other), False)[:_MOST_INNER_PAIRS] if other < depth else ():
                 only_so = [pair for pair in self._order(up_to(depth - other), True) if pair not in order]
                 yield Layers(pairs=inner), tuple(only_so)
+            contexts.append((Layers(around=other), alike))
+        # These are the hardest for the solver.
+        yield from contexts
 
     def _refutation(self, layers: Layers, pairs: Sequence[Pair]) -> Verdict | None:
         context, solver, seconds = self._subject.context, self._subject.solver, self._effort.seconds
         composite = self._composite(layers, list(dict.fromkeys(side for pair in pairs for side in pair)))
         goals = {pair: context.any_of(composite.breaches(pair)) for pair in pairs}
-        if (first := solver.find(context.any_of(goals.values()), seconds)) is None:
+        goal = context.any_of(goals.values())
+        try:
+            first = solver.find(goal, 0 if self._stuck else seconds)
+        except UndecidedError:
+            # The depth is lost, so all that is left to gain is a counterexample.
+            self._stuck = self._effort.seconds is not None
+            if (first := _sampled(composite, goal)) is None:
+                raise
+        if first is None:
             return None
         # The pairs come smallest first, and one that is hard to decide should not hide the one that is known to fail.
         for pair, model in islice(self._breaking(goals, first), _REPLAYS):
@@ -96,9 +108,10 @@ class DoubleTreeSearch:
         )
 
     def _breaking(self, goals: dict[Pair, Expr], known: Model) -> Iterator[tuple[Pair, Model]]:
+        seconds = 0 if self._stuck else self._effort.seconds
         for pair, goal in goals.items():
             with suppress(UndecidedError):
-                if model := known if known[goal] else self._subject.solver.find(goal, self._effort.seconds):
+                if model := known if known[goal] else self._subject.solver.find(goal, seconds):
                     yield pair, model
 
     def _composite(self, layers: Layers, patterns: Sequence[trees.Tree], ordered: bool = False) -> Composite:
@@ -132,6 +145,23 @@ class DoubleTreeSearch:
             if (counter := self._subject.solver.find(wrong, self._effort.seconds)) is None:
                 return tuple(pairs)
             models = [counter]
+
+
+def narrowings(subject: Subject, unsequential: trees.Tree) -> list[Subject]:
+    """The operators of a tree that breaks sequentiality, each time with one more. Those that branch come first."""
+    suspects = {part.operator for part in trees.parts(unsequential) if isinstance(part, trees.Branch)}
+    others = sorted((each for each in subject.operators if each not in suspects), key=lambda each: -(each.arity or 0))
+    return [subject.narrowed({*suspects, each}) for each in others[:_NARROWINGS]] if len(others) > 1 else []
+
+
+def _sampled(composite: Composite, goal: Expr) -> Model | None:
+    nodes = subexpressions((goal,))
+    applications = [node for node in nodes if node.operation == "apply"]
+    for number in range(min(_MOST_TREE_SAMPLES, _SAMPLED_NODES // len(nodes))):
+        composite.shapes.subject.deadline.check()
+        if (model := composite.tree_sample(applications, number)).satisfies(goal, nodes):
+            return model
+    return None
 
 
 def _generators(above: list[set[int]]) -> list[tuple[int, int]]:

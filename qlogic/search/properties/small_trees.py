@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import product, zip_longest
+from itertools import islice, product, zip_longest
 from typing import Any
 
-from qlogic.core.modalities import Modality, Operator
+from qlogic.core.modalities import Modality, Operator, reached
+from qlogic.core.nodes import descendants
 from qlogic.core.numbers import INFINITY
 from qlogic.core.quantities import Constant, Quantity, Table
 from qlogic.core.spaces import Scale, Space
@@ -18,7 +19,7 @@ from qlogic.reference.properties.trees import Branch, Tree
 from qlogic.reference.quantities import belongs
 from qlogic.search.properties.subject import Subject
 
-_HEADS_OF_AN_OPERATOR = 3
+_HEADS_OF_AN_OPERATOR, _MENTIONED_HEADS = 3, 8
 # An α^N operator gets this many children, and the rest diverge.
 _NUMBERED_CHILDREN = 2
 _TELLING: dict[Basic | Scale, tuple[Any, ...]] = {
@@ -73,13 +74,19 @@ def small_trees(
 
 
 def _head_labels(subject: Subject, operator: Operator) -> list[tuple[Any, ...]]:
-    """A few with each label that the rules name, a few with none, and one in which each position differs."""
+    """The simplest few, one in which each position differs, and those made of what the operator's rules mention."""
     options = [members(subject, sort) for sort in head_sorts(operator)]
-    by_names: dict[tuple[Any, ...], list[tuple[Any, ...]]] = {}
-    for labels in product(*options):
-        by_names.setdefault(tuple([each if subject.is_named(each) else None for each in labels]), []).append(labels)
-    chosen = [labels for group in reversed(by_names.values()) for labels in group[:_HEADS_OF_AN_OPERATOR]]
-    return list(dict.fromkeys([*chosen, tuple([each[1] for each in options])]))
+    bodies = [each.rules[operator].body for each in reached(subject.modalities) if operator in each.rules]
+    constants = [node.value for node in descendants(*bodies) if isinstance(node, Constant)]
+    elsewhere = [[each for each in choices if each in subject.named] for choices in options]
+    mentioned = [
+        [each for each in choices if each in constants or each in named] or choices[:1]
+        for choices, named in zip(options, elsewhere, strict=True)
+    ]
+    telling = [[*choices, every[0]] for choices, every in zip(mentioned, options, strict=True)]
+    chosen = [*islice(product(*mentioned), _MENTIONED_HEADS), *islice(product(*telling), _MENTIONED_HEADS)]
+    simplest = islice(product(*options), _HEADS_OF_AN_OPERATOR)
+    return list(dict.fromkeys([*simplest, *chosen, tuple([each[1] for each in options])]))
 
 
 def height(tree: Tree) -> int:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from functools import partial
 from typing import NamedTuple
 
@@ -66,22 +67,25 @@ class Subject:
         bodies = [body for modality in reached(modalities) for body in modality.bodies()]
         constants = dict.fromkeys(node.value for node in descendants(*bodies) if isinstance(node, Constant))
         self.numbers = numbers_among(constants)
-        self._named = [each for each in constants if isinstance(each, Label)]
-        self.context = Context([*dict.fromkeys([*labels, *self._named])], deadline)
+        self.named = [each for each in constants if isinstance(each, Label)]
+        self.context = Context([*dict.fromkeys([*labels, *self.named])], deadline)
         # A function may name a location, which has to stay the same one while the locations are being collected.
         self.functions: dict[tuple[Modality, str], Argument] = {}
         # Symbolic shapes have few equal parts, so sweeping a large goal costs more than solving it.
         self.solver = Solver(self.context, log, sweep=False)
 
+    def narrowed(self, operators: Collection[Operator]) -> Subject:
+        """The same, on trees with only some of the operators."""
+        narrow = copy(self)
+        narrow.operators = tuple([each for each in self.operators if each in operators])
+        return narrow
+
     def labels(self, sort: NamedSort) -> list[Label]:
         """Those that the rules name, and a few more, which are the user's own if there are any."""
-        named = [label for label in self._named if label.sort is sort]
+        named = [label for label in self.named if label.sort is sort]
         others = [label for label in self.context.labels if label.sort is sort and label not in named]
         others += [self.context.further_label(sort, number) for number in range(_FURTHER_LABELS)]
         return [*others[:_FURTHER_LABELS], *named]
-
-    def is_named(self, value: object) -> bool:
-        return value in self._named
 
     def label_limit(self) -> str | None:
         """The limit that `labels` puts on a search, in words."""
