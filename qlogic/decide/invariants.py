@@ -26,7 +26,7 @@ def by_invariant(inquiry: Inquiry) -> Verdict | None:
             return verdict
     context, goal = inquiry.context, Goal(inquiry, claim)
     bounding = Bounding(goal)
-    if bounding.for_claim() and (verdict := by_bounds(goal, bounding.checked)):
+    if bounding.towards(goal.low) and (verdict := by_bounds(goal, bounding.checked)):
         return verdict
     bounding.against_claim()
     failure = context.negate(with_bounds(goal, goal.high, bounding.checked))

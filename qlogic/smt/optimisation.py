@@ -72,7 +72,9 @@ def supremum(solver: Solver, body: Expr) -> Supremum:
 
 def _is_discrete(body: Expr) -> bool:
     """Then a finite supremum is attained, and halving finds it."""
-    return all(each.bounds.whole for each in unknowns((body,))) and all(node.operation != "inverse" for node in subexpressions((body,)))
+    return all(each.bounds.whole for each in unknowns((body,))) and all(
+        node.operation != "inverse" for node in subexpressions((body,))
+    )
 
 
 def _approached(solver: Solver, body: Expr, limit: Number) -> bool:

@@ -59,7 +59,7 @@ def _read_back(text: str, law: Law, space: Space) -> Quantity | None:
     declarations, errors = parse_file(source)
     if errors or len(declarations) != 1:
         return None
-    names = Names(lambda *_: None)
+    names = Names(lambda: ())
     for name, label in {label.name: label for label in law.labels}.items():
         names.declare("label", Token("NAME", name, source, 0, 0), Constant(label), 0)
     scope = Context(names)

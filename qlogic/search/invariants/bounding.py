@@ -24,7 +24,7 @@ from qlogic.smt.solver import Solver
 
 # For one system: about two seconds' work.
 _STEPS = 300_000
-_STEPS_FOR_A_DOUBT = 80_000
+_STEPS_FOR_A_DOUBT = 100_000
 
 
 class Bounding:
@@ -38,28 +38,31 @@ class Bounding:
         self.checked: list[Checked] = []
         self.setback: str | None = None
 
-    def for_claim(self) -> bool:
-        """Bounds for the parts of the claim that need one side only, and exact degrees for any other part."""
+    def towards(self, condition: Expr, steps: int = _STEPS) -> bool:
+        """Bounds for the parts of a condition that need one side only, and exact degrees for any other part."""
         goal, context = self._goal, self._context
         parts = [
-            (part, {entry.upper for entry in goal.entries_in(part)}) for part in conjuncts(opened(context, goal.low))
+            (part, {entry.upper for entry in goal.entries_in(part)}) for part in conjuncts(opened(context, condition))
         ]
         mixed = goal.entries_in(*[part for part, sides in parts if len(sides) > 1])
         for upper in (True, False):
             demand = context.all_of(part for part, sides in parts if sides == {upper})
             entries = goal.entries_in(demand)
-            if entries and not self._side(entries, upper, demand, _STEPS):
+            if entries and not self._side(entries, upper, demand, steps):
                 return False
-        return not mixed or self.exactly(mixed)
+        return not mixed or self.exactly(mixed, steps)
 
     def exactly(self, entries: Sequence[Entry], steps: int = _STEPS) -> bool:
         sides = [(upper, [entry for entry in entries if entry.upper == upper]) for upper in (True, False)]
         return all(self._side(own, upper, None, steps) for upper, own in sides if own)
 
     def against_claim(self) -> None:
-        """Exact degrees, with less effort, in case they show the claim false."""
-        setback, wanted = self.setback, self._goal.entries_in(self._goal.high)
-        self.exactly(wanted, _STEPS_FOR_A_DOUBT)
+        """With less effort, bounds that may show the claim false: the exact degrees, or else any that contradict it."""
+        goal, setback = self._goal, self.setback
+        if not self.exactly(goal.entries_in(goal.high), _STEPS_FOR_A_DOUBT) and not (
+            goal.inquiry.scalars or goal.state
+        ):
+            any(self.towards(self._context.negate(part), _STEPS_FOR_A_DOUBT) for part in conjuncts(goal.high))
         self.setback = setback
 
     def _side(self, entries: Sequence[Entry], upper: bool, demand: Expr | None, steps: int) -> bool:
@@ -74,7 +77,7 @@ class Bounding:
             synthesis = Synthesis(system, own, Algebra(self._context, steps), self._solver, self._coefficients)
             failure = None
             for argument in chain(
-                _within_budget(synthesis.arguments(self._hint(system))), _within_budget(synthesis.by_unrolling())
+                *map(_within_budget, (synthesis.arguments(self._hint(system)), synthesis.by_unrolling()))
             ):
                 checked = Checked(argument)
                 if not checked.failure:

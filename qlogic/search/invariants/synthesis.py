@@ -29,11 +29,12 @@ from qlogic.smt.rewriting import replace
 from qlogic.smt.solver import Solver
 
 _ROUNDS = (2, 3, 4, 6, 9, 13, 18, 25)
-_MOST_UNROLLED_NODES, _UNROLLING_STEPS = 6_000, 50_000
+_UNROLLING_STEPS, _STEPS_A_NODE = 100_000, 10
 _SHAPES = (
     Shape(Cut.NONE, 0), Shape(Cut.NONE, 1), Shape(Cut.GUARDS, 1), Shape(Cut.NONE, 2), Shape(Cut.NONE, 1, 1),
-    Shape(Cut.GUARDS, 1, 1), Shape(Cut.TESTS, 1), Shape(Cut.GUARDS, 2), Shape(Cut.VALUES, 1), Shape(Cut.GUARDS, 1, 2),
-    Shape(Cut.TESTS, 2), Shape(Cut.GUARDS, 2, 2), Shape(Cut.GUARDS, 3), Shape(Cut.GUARDS, 1, 3), Shape(Cut.VALUES, 2),
+    Shape(Cut.GUARDS, 1, 1), Shape(Cut.TESTS, 1), Shape(Cut.GUARDS, 2), Shape(Cut.VALUES, 1), Shape(Cut.TESTS, 1, 1),
+    Shape(Cut.GUARDS, 1, 2), Shape(Cut.TESTS, 2), Shape(Cut.GUARDS, 2, 2), Shape(Cut.GUARDS, 3), Shape(Cut.VALUES, 1, 2),
+    Shape(Cut.VALUES, 2), Shape(Cut.VALUES, 1, 4), Shape(Cut.GUARDS, 4),
 )  # fmt: skip
 _OBJECTIVE_SAMPLES = 12
 
@@ -81,15 +82,17 @@ class Synthesis:
     def by_unrolling(self) -> Iterator[Argument]:
         """The claim itself, by k-induction."""
         system = self._system
-        self._algebra.steps = max(self._algebra.steps, _UNROLLING_STEPS)
+        self._algebra.steps = _UNROLLING_STEPS
         if not system.upper or system.summarises or not self._claimed or not self._meets_demand(self._claimed):
             return
         for rounds in _ROUNDS:
             induction = Induction(self._claimed, rounds)
             conditions = list(induction_conditions(system, induction))
             nodes = subexpressions([each.conclusion for each in conditions])
-            if len(nodes) > _MOST_UNROLLED_NODES // (10 if any(each.operation == "product" for each in nodes) else 1):
-                return
+            self._algebra.spend(
+                len(nodes)
+                * (_STEPS_A_NODE if all(each.operation != "product" for each in nodes) else 10 * _STEPS_A_NODE)
+            )
             if (outcome := self._trials.outcome(conditions)) is not False:
                 yield from [Argument(system, induction, self._reachable)] if outcome else []
                 return
@@ -106,7 +109,7 @@ class Synthesis:
             yield self._on(dict.fromkeys(system.rounds, context.true), strongest)
             yield self._on(self._regions, strongest)
         if all(point.scale is Scale.BOOL for point in system.rounds):
-            if learnt := not system.summarises and truth_tables.conditions(system, self._algebra, self._steps):
+            for learnt in () if system.summarises else truth_tables.conditions(system, self._algebra, self._steps):
                 yield self._on(dict.fromkeys(system.rounds, context.true), learnt)
                 yield self._on(self._regions, learnt)
             for degree in (2, 3):

@@ -17,77 +17,83 @@ from qlogic.search.invariants.transitions import Transition, Valuation, random_m
 from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.smt.models import Model
 
-_SEEDS, _MOST_STATES = 160, 1200
+_SEEDS, _REACH, _MOST_STATES = 160, 24, 1500
+_LARGEST_NUMERAL = 120
 _MOST_VARIABLES = 4
 _MOST_CLAUSES = 4
 
+Key = tuple[Any, ...]
+States = dict[Key, tuple[Point, Valuation]]
+Calls = dict[Key, dict[Expr, Key]]
 Table = list[tuple[dict[Expr, Any], bool]]
 
 
-def conditions(system: System, algebra: Algebra, steps: Sequence[Transition]) -> dict[Point, Expr] | None:
+def conditions(system: System, algebra: Algebra, steps: Sequence[Transition]) -> Iterator[dict[Point, Expr]]:
+    """From the valuations whose degree is known, and then with those that seem to run for ever counted as false."""
     rigid = rigid_variables(system)
     try:
-        tables = _tables(system, algebra, steps, rigid)
+        states, calls, seeds = _explored(system, steps, rigid)
+        algebra.spend(20 * len(states))
+        low, high = (_least_solution(system, states, calls, beyond) for beyond in (False, True))
     except UndecidedError:
-        return None
-    found = {point: _learnt(system, point, [*point.variables, *rigid], table) for point, table in tables.items()}
-    return {point: each for point, each in found.items() if each} if all(found.values()) else None
+        return
+    known = [key for key in states if (key in low) == (key in high)]
+    for rows in (known, list(dict.fromkeys([*seeds, *known])))[: 1 + (low != high)]:
+        tables = {point: [(states[key][1], key in low) for key in rows if key[0] is point] for point in system.rounds}
+        found = {point: _learnt(system, point, [*point.variables, *rigid], table) for point, table in tables.items()}
+        if all(found.values()):
+            yield {point: each for point, each in found.items() if each}
 
 
-def _tables(system: System, algebra: Algebra, steps: Sequence[Transition], rigid: Sequence[Expr]) -> dict[Point, Table]:
-    """The degree at each valuation that was met, unless it depends on one that was not."""
+def _explored(system: System, steps: Sequence[Transition], rigid: Sequence[Expr]) -> tuple[States, Calls, list[Key]]:
+    """Some way on from each of a number of small valuations, and from some about the numerals of the tests."""
     context, random = system.context, Random(0)
-    numerals = [
-        each.data
-        for atom in atoms_of([step.guard for step in steps])
-        for each in atom.operands
-        if each.is_constant and each.kind == "number" and each.bounds.whole
+    compared = [each for atom in atoms_of([step.guard for step in steps]) for each in atom.operands]
+    sizes = [
+        3,
+        5,
+        8,
+        *[
+            each.data + 3
+            for each in compared
+            if each.is_constant and each.kind == "number" and each.bounds.whole and 5 < each.data < _LARGEST_NUMERAL
+        ],
     ]
-    states: dict[tuple[Any, ...], tuple[Point, Valuation]] = {}
+    states: States = {}
+    calls: Calls = {}
+    seeds = []
 
-    def meet(point: Point, valuation: Valuation) -> tuple[Any, ...]:
-        key = (point, *[valuation[each] for each in (*point.variables, *rigid)])
-        if key not in states and len(states) < _MOST_STATES:
-            states[key] = point, valuation
-            pending.append(key)
-        return key
+    def key_of(point: Point, valuation: Valuation) -> Key:
+        return (point, *[valuation[each] for each in (*point.variables, *rigid)])
 
-    pending: list[tuple[Any, ...]] = []
-    for point, number in product(system.rounds, range(_SEEDS // len(system.rounds))):
-        sizes = [3, 5, 8, *[each + 3 for each in numerals if 5 < each < 120]]
-        meet(
-            point,
-            {
-                each: random_member(random, each, sizes[number % len(sizes)]) or each.bounds.low
-                for each in (*point.variables, *rigid)
-            },
-        )
-    calls: dict[tuple[Any, ...], dict[Expr, tuple[Any, ...]]] = {}
-    while pending:
-        key = pending.pop()
-        point, valuation = states[key]
-        model = Model(context, valuation)
-        onward = [(step, taken(system, step, model)) for step in steps if step.source is point]
-        calls[key] = {
-            context.apply(step.call.point.symbol, step.call.arguments): meet(step.call.point, after)
-            for step, after in onward
-            if after is not None
-        }
-    algebra.spend(20 * len(states))
-    low, high = (_least_solution(system, states, calls, beyond) for beyond in (False, True))
-    return {
-        point: [
-            (valuation, key in low)
-            for key, (own, valuation) in states.items()
-            if own is point and (key in low) == (key in high)
+    for number, point in product(range(_SEEDS // len(system.rounds)), system.rounds):
+        size = sizes[number % len(sizes)]
+        pending = [
+            (point, {each: random_member(random, each, size) or each.bounds.low for each in (*point.variables, *rigid)})
         ]
-        for point in system.rounds
-    }
+        seeds.append(key_of(*pending[0]))
+        limit = len(states) + _REACH + 2 * max(sizes)
+        for here, valuation in pending:
+            if (key := key_of(here, valuation)) in states or len(states) >= limit:
+                continue
+            model = Model(context, valuation)
+            onward = [
+                (step.call, after)
+                for step in steps
+                if step.source is here and (after := taken(system, step, model)) is not None
+            ]
+            states[key] = here, valuation
+            calls[key] = {
+                context.apply(call.point.symbol, call.arguments): key_of(call.point, after) for call, after in onward
+            }
+            pending += [(call.point, after) for call, after in onward]
+        if len(states) > _MOST_STATES:
+            break
+    return states, calls, seeds
 
 
-def _least_solution(
-    system: System, states: dict[Any, tuple[Point, Valuation]], calls: dict[Any, dict[Expr, Any]], beyond: bool
-) -> set[Any]:
+def _least_solution(system: System, states: States, calls: Calls, beyond: bool) -> set[Key]:
+    """The valuations at which the degree is true, if it is `beyond` at all that were not met."""
     callers: dict[Any, list[Any]] = {}
     for key, made in calls.items():
         for target in made.values():

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from qlogic.core import formulas as f
 from qlogic.core.claims import Degree, Evaluation
 from qlogic.core.nodes import Node
+from qlogic.core.quantities import Constant
 from qlogic.core.terms import Computation
 from qlogic.core.types import Basic
 from qlogic.prove.programs.bounds.execution import Configuration, OutOfScopeError, advance, close, evaluate, split
@@ -58,23 +59,25 @@ class Goal:
         context, term, scope = self._context, claim.term, dict(values)
         subject = Configuration(close(term, scope)) if isinstance(term, Computation) else evaluate(context, term, scope)
         formulas = Formulas(context, self.inquiry.theory.space.scale, self.locations, self._observe)
-        formula = self._opened(claim, scope) if opened and isinstance(claim, Degree) else claim.formula
+        formula = self._opened(claim.formula, claim, scope) if opened and isinstance(claim, Degree) else claim.formula
         root = formulas.degree(subject, formula, scope, self.state)
         if isinstance(claim, Degree):
             root = _compared(self.inquiry, claim, root, formulas.reader.read(claim.bound, values, self.state))
         return root, formulas.reader.faults
 
-    def _opened(self, claim: Degree, scope: dict[str, Any]) -> f.Formula:
+    def _opened(self, formula: f.Formula, claim: Degree, scope: dict[str, Any]) -> f.Formula:
         """A supremum is at most a number just when every member is, and so for an infimum and `>=`."""
-        formula, reversed_ = claim.formula, self.inquiry.theory.space.scale.reversed
-        while (
-            isinstance(formula, f.Quantified)
-            and isinstance(formula.sort, Basic)
-            and claim.comparator == ("<=" if formula.join != reversed_ else ">=")
-        ):
-            name = formula.scope.names[0]
-            scope[name], formula = self._context.variable(name, formula.sort), formula.scope.body
-        return formula
+        if isinstance(formula, f.Forced):
+            return f.Forced(self._opened(formula.body, claim, scope))
+        if not isinstance(formula, f.Quantified) or not isinstance(formula.sort, Basic):
+            return formula
+        scale = self.inquiry.theory.space.scale
+        comparator, end = ("<=", scale.least) if formula.join != scale.reversed else (">=", scale.greatest)
+        if claim.comparator != comparator and not (claim.comparator == "==" and claim.bound == Constant(end)):
+            return formula
+        name = formula.scope.names[0]
+        scope[name] = self._context.variable(name, formula.sort)
+        return self._opened(formula.scope.body, claim, scope)
 
     def _observe(self, outer: Observed) -> Expr:
         """A derived modality is opened up, so each entry is of one that has rules."""

@@ -11,10 +11,10 @@ from collections.abc import Mapping, Sequence
 from qlogic.core.claims import Degree, Law
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.bounds.goals import Goal
-from qlogic.prove.programs.bounds.invariants import is_valid
 from qlogic.prove.programs.bounds.lemmas import sorts_of
 from qlogic.prove.programs.bounds.points import clamped
 from qlogic.prove.programs.bounds.rule import BoundProof
+from qlogic.prove.programs.bounds.validity import is_valid
 from qlogic.smt.expressions import Expr, kind_of, subexpressions
 from qlogic.unfold.quantities import Reader
 

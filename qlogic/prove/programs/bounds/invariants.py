@@ -8,11 +8,9 @@ from typing import NamedTuple, TypeAlias
 from qlogic.core.terms import Perform
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.points import Point, clamped
-from qlogic.prove.programs.inquiry import Inquiry
+from qlogic.prove.programs.bounds.validity import is_valid
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.unfolding import Quality
-
-_SECONDS = 4.0
 
 
 class Bound(NamedTuple):
@@ -66,14 +64,6 @@ def quality(system: System) -> Quality:
     operators = {node.operator for node in inquiry.nodes if isinstance(node, Perform)}
     modalities = list(dict.fromkeys(entry.observed.modality for entry in system.goal.entries))
     return inquiry.facts.rule_quality(modalities, operators, inquiry.deadline)
-
-
-def is_valid(inquiry: Inquiry, premise: Expr, conclusion: Expr) -> bool:
-    """False promises nothing."""
-    context = inquiry.context
-    return inquiry.solver.valid(
-        context.implies(context.both(inquiry.assumptions, premise), conclusion), _SECONDS, sweep=False
-    )
 
 
 def first_failure(system: System, conditions: Iterable[Condition]) -> str | None:

@@ -11,10 +11,11 @@ from qlogic.core.claims import Degree, Law
 from qlogic.core.verdicts import Proof, Verdict
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.goals import Goal
-from qlogic.prove.programs.bounds.invariants import Condition, bound_at, fact, first_failure, is_valid
+from qlogic.prove.programs.bounds.invariants import Condition, bound_at, fact, first_failure
 from qlogic.prove.programs.bounds.lower import Descent, descent_conditions
 from qlogic.prove.programs.bounds.points import Point
 from qlogic.prove.programs.bounds.upper import Induction, induction_conditions
+from qlogic.prove.programs.bounds.validity import is_valid
 from qlogic.smt.expressions import Expr
 from qlogic.smt.rewriting import replace
 

@@ -12,8 +12,11 @@ from functools import partial
 from typing import NamedTuple
 
 from qlogic.prove.programs.bounds.equations import Call, System
+from qlogic.prove.programs.bounds.execution import OutOfScopeError
 from qlogic.prove.programs.bounds.invariants import Condition, Invariant, bound_at, fact, inside, quality, well_scoped
 from qlogic.smt.expressions import Expr
+
+_MOST_CALLS = 1_000
 
 
 class Induction(NamedTuple):
@@ -37,6 +40,8 @@ def induction_conditions(system: System, induction: Induction) -> Iterator[Condi
         key = (depth, call.point, *call.arguments)
         if key not in known:
             context.deadline.check()
+            if len(known) > _MOST_CALLS:
+                raise OutOfScopeError("the rounds of a k-induction make too many calls")
             value = bound_at(system, invariant, call)
             if depth > 1:
                 later = system.with_calls(

@@ -1,0 +1,347 @@
+"""Each side condition of the rules for bounds, with data for a false claim that meets all the others."""
+
+from fractions import Fraction
+
+import pytest
+
+from qlogic.core import formulas as f
+from qlogic.core.options import Deadline, Options
+from qlogic.core.quantities import Constant, Parameter
+from qlogic.core.spaces import Scale
+from qlogic.core.types import Basic
+from qlogic.core.verdicts import Verdict
+from qlogic.elaborate.loading import Loader
+from qlogic.prove.programs.bounds.equations import System
+from qlogic.prove.programs.bounds.execution import OutOfScopeError
+from qlogic.prove.programs.bounds.goals import Goal
+from qlogic.prove.programs.bounds.instances import by_instances
+from qlogic.prove.programs.bounds.invariants import Bound
+from qlogic.prove.programs.bounds.lower import Descent, Stage
+from qlogic.prove.programs.bounds.potentials import Potential
+from qlogic.prove.programs.bounds.rule import Argument, Checked, by_bounds
+from qlogic.prove.programs.bounds.summaries import Advice
+from qlogic.prove.programs.bounds.upper import Induction
+from qlogic.prove.programs.bounds.variants import Variant
+from qlogic.prove.programs.exact_value import by_exact_value
+from qlogic.prove.programs.inquiry import Inquiry
+from qlogic.prove.programs.lemmas import Lemmas
+from qlogic.prove.properties.facts import Facts
+from qlogic.smt.expressions import subexpressions
+from qlogic.syntax.printing import show_quantity
+from qlogic.unfold.quantities import Reader
+
+PRELUDE = """use standard
+effect tick(_)
+effect twice(_)
+modality Doubling : reward with Expectation { twice(x) => 2 * x }
+modality Jump : prob with Expectation { tick(x) => if x >= 1 then 1 else x / 2 }
+modality Flip : prob with Expectation { tick(x) => 1 - x }
+modality Root : prob with Expectation { tick(x) => 2 * x - x * x }
+def rec count(n: nat): F nat = por(return n, count(n + 1))
+def rec up(n: nat): F unit = up(n + 1)
+def rec down(n: nat): F unit = if n == 0 then return () else down(n - 1)
+def rec fair(n: nat): F nat = if n == 0 then return 0 else por(fair(n - 1), fair(n + 1))
+def rec away(n: nat): F unit = if n == 0 then return () else flip[1/3](away(n - 1), away(n + 1))
+def rec double(n: nat): F nat = por(return 0, double(2 * n))
+def rec fading(n: nat): F unit = flip[1 / ((n + 2) * (n + 2))](return (), fading(n + 1))
+def rec stall(n: nat): F unit = nor(stall(n + 1), por(return (), diverge))
+def rec after(n: nat): F nat = if n == 0 then return 0 else after(n - 1) to s. return s + 1
+"""
+
+
+class Loop:
+    """The system of the last law of a text. Expressions are written as quantities over the first point's variables."""
+
+    def __init__(self, text, upper, hypothesis=None, instance=None, proved=True):
+        loaded = Loader().load_text(PRELUDE + text)
+        assert not loaded.diagnostics, loaded.diagnostics
+        law = self.law = loaded.module.laws[-1]
+        lemmas = Lemmas(law.lemmas, lambda _: Verdict("proved" if proved else "unknown"))
+        self.inquiry = Inquiry(law, Options(), Facts(), Deadline(60), None, lemmas)
+        self.context = self.inquiry.context
+        self.goal = Goal(self.inquiry, law.claim)
+        self.hypothesis, self.instance = hypothesis, instance
+        self.system = System(self.goal, [each for each in self.goal.entries if each.upper == upper], upper, self)
+        self.point = next(iter(self.system.rounds), None)
+
+    def lemmas(self):
+        return self.law.lemmas if self.instance else ()
+
+    def __call__(self, text):
+        names = {**self.inquiry.scalars, **{each.data.name: each for each in self.point.variables}}
+        binders = "".join(f"({name} : nat)" for name in names)
+        law = Loader().load_text(f"use standard under Reward law e {binders} where {text} == {text}: () == ()")
+        return Reader(self.context, self.goal.locations).read(law.module.laws[-1].where.left, names)
+
+    def invariant(self, value, region="(true)"):
+        return {self.point: Bound(self(region), self(f"({value})"))}
+
+    def failure(self, steps, reachable=None):
+        checked = Checked(Argument(self.system, steps, reachable or {}))
+        assert bool(checked.failure) == (by_bounds(self.goal, [checked]) is None)
+        return checked.failure
+
+    def descent(self, value, measure=(), reason=None, scheduler=None, region="(true)"):
+        stage = Stage({self.point: [self(f"({each})") for each in measure]}, reason, scheduler)
+        return self.failure(Descent(self.invariant(value, region), [stage]))
+
+    def potential(self, value, rate="1"):
+        return Potential({self.point: self(f"({value})")}, self(f"({rate})"))
+
+    def variant(self, value, ceiling="1", chance="1/4", decay=0, height=None):
+        numbers = [self(f"({each})") for each in (ceiling, chance)]
+        return Variant({self.point: self(f"({value})")}, *numbers, decay, height and self(height))
+
+
+def below(claim, theory="Prob", **advice):
+    return Loop(f"under {theory} law it (n : nat): {claim}", upper=False, **advice)
+
+
+def above(claim, theory="Reward", **advice):
+    return Loop(f"under {theory} law it (n : nat): {claim}", upper=True, **advice)
+
+
+def test_induction():
+    true, false = (above(f"(count(n) |= R({{r => r}})) <= n + {each}") for each in ("1", "999/1000"))
+    assert true.failure(Induction(true.invariant("n + 1"))) is None
+    for rounds in (1, 2, 25):
+        assert false.failure(Induction(false.invariant("n + 999/1000"), rounds)) == "a round keeps the invariant"
+
+
+def test_nothing_is_assumed_outside_the_region():
+    loop = above("(count(0) |= R({r => r})) <= 0")
+    assert loop.failure(Induction(loop.invariant("0", region="(n == 0)"))) == "a round keeps the invariant"
+
+
+def test_an_invariant_is_cut_off_at_the_ends_of_the_truth_space():
+    loop = above("(count(n) |= R({r => 1})) <= 0")
+    assert loop.failure(Induction(loop.invariant("-infinity"))) == "a round keeps the invariant"
+
+
+def test_a_strict_bound_needs_an_invariant_strictly_inside():
+    loop = above("(count(n) |= E(top)) < 1", "Prob")
+    checked = Checked(Argument(loop.system, Induction(loop.invariant("1")), {}))
+    assert checked.failure is None
+    assert by_bounds(loop.goal, [checked]) is None
+
+
+def test_induction_is_no_bound_from_below():
+    loop = below("(up(n) |= E(top)) >= 1")
+    assert loop.failure(Induction(loop.invariant("1"))) == "the rules are monotone"
+
+
+def test_induction_needs_monotone_rules():
+    loop = Loop("def rec f(n: nat): F unit = tick(f(n + 1)) under { Flip } law it: (f(0) |= Flip(top)) <= 1/2", True)
+    assert loop.failure(Induction(loop.invariant("1/2"))) == "the rules are monotone"
+
+
+def test_descent_needs_continuous_rules():
+    text = """def rec retry(n: nat): F unit = por(return (), retry(n + 1))
+    under { Jump } law it: (tick(retry(0)) |= Jump(top)) >= 1"""
+    loop = Loop(text, upper=False)
+    assert loop.descent("1", reason=loop.potential("2")) == "the rules are continuous"
+
+
+def test_an_invariant_mentions_no_other_variable():
+    loop = above("(count(n) |= R({r => r})) <= 0")
+    stray = {loop.point: Bound(loop.context.true, loop.context.variable("stray", Basic.REAL))}
+    assert loop.failure(Induction(stray)) == "the invariant speaks only of the loop's variables"
+
+
+def test_every_point_of_the_invariant_has_a_stage():
+    loop = below("(up(n) |= E(top)) >= 1")
+    assert loop.failure(Descent(loop.invariant("1"), [])) == "each point is in one stage"
+
+
+@pytest.mark.parametrize(
+    "measure",
+    [(), ("0",), ("0 - n",), ("1 / (n + 1)",), ("n", "0 - n"), ("n % 2", "1 - n % 2"), ("infinity",)],
+)
+def test_a_measure_falls_by_one_from_at_least_zero(measure):
+    assert "measure" in below("(up(n) |= E(top)) >= 1").descent("1", measure)
+
+
+def test_a_measure_that_falls():
+    assert below("(down(n) |= E(top)) >= 1").descent("1", ("0", "n")) is None
+
+
+def test_a_reason_covers_only_the_calls_at_which_the_measure_does_not_rise():
+    loop = below("(away(n) |= E(top)) >= 1")
+    assert loop.descent("1", ("n",), loop.potential("3")) == "a round keeps the invariant"
+
+
+def test_potentials():
+    loop = below("(count(n) |= R({r => r})) >= n + 1", "Reward")
+    assert loop.descent("n + 1", reason=loop.potential("2 * n + 4")) is None
+    loop = below("(double(n) |= R({r => r})) >= n", "Reward")
+    assert loop.descent("n", reason=loop.potential("1000 * n")) == "the potential pays for the invariant in every round"
+    assert loop.descent("n", reason=loop.potential("n", rate="0")) == "the rate is above 0"
+    assert "finite" in loop.descent("n", reason=loop.potential("infinity"))
+    loop = below("(up(n) |= E(top)) >= 1")
+    assert loop.descent("1", reason=loop.potential("0 - n")) == "the potential is at least 0"
+    shrinking = loop.potential("1 / (n + 1)", rate="1 / ((n + 1) * (n + 2))")
+    assert loop.descent("1", reason=shrinking) == "the rate is the same in every round"
+
+
+def test_a_round_must_be_tame():
+    text = "def rec f(n: nat): F unit = tick(f(n + 1)) under { Root } law it: (f(0) |= Root(top)) >= 1"
+    loop = Loop(text, upper=False)
+    assert loop.descent("1", reason=loop.potential("1")) in (
+        "a round is made of sums, `min` and `max`",
+        "the rules are continuous",
+    )
+
+
+def test_costs_have_no_potential():
+    loop = below("(up(n) |= C(top)) <= 0", "Cost")
+    assert loop.descent("0", reason=loop.potential("0")) == "a round is made of sums, `min` and `max`"
+
+
+def test_a_scheduler_must_keep_the_invariant():
+    loop = below("(stall(n) |= E_may(top)) >= 1", "ProbNondet")
+    choice = next(each for each in subexpressions([loop.system.rounds[loop.point].value]) if each.operation == "max")
+    failures = {loop.descent("1", (), loop.potential("1"), {choice: [(loop.context.true, each)]}) for each in (0, 1)}
+    assert failures == {"a round keeps the invariant", "the potential pays for the invariant in every round"}
+
+
+def test_variants():
+    loop = below("(fair(n) |= E(top)) >= 1")
+    assert loop.descent("1", reason=loop.variant("n")) is None
+    loop = below("(fair(n) |= R({r => r})) >= n", "Reward")
+    assert loop.descent("n", reason=loop.variant("n", ceiling="1000")) == "the invariant is bounded"
+    assert "same in every round" in loop.descent("n", reason=loop.variant("n", ceiling="n"))
+    loop = below("(away(n) |= E(top)) >= 1")
+    assert loop.descent("1", reason=loop.variant("n")) == "the variant does not rise in expectation"
+    assert loop.descent("1", reason=loop.variant("n", height="1000")) == "the variant stays below its height"
+    assert "same in every round" in loop.descent("1", reason=loop.variant("n", height="n"))
+    assert loop.descent("1", reason=loop.variant("0 - n")) == "the variant is at least 0"
+    assert loop.descent("1", reason=loop.variant("0", chance="0")) == "the chance is above 0"
+    assert "finite" in loop.descent("1", reason=loop.variant("infinity"))
+
+
+def test_a_chance_may_fall_only_as_the_variant_grows():
+    loop = below("(fading(n) |= E(top)) >= 1")
+    assert loop.descent("1", reason=loop.variant("0", chance="1/1000", decay=2)) == "the variant falls with that chance"
+    assert (
+        loop.descent("1", reason=loop.variant("n", chance="1/4", decay=2)) == "the variant does not rise in expectation"
+    )
+    assert "same in every round" in loop.descent("1", reason=loop.variant("0", chance="1 / ((n + 2) * (n + 2))"))
+
+
+def test_a_variant_falls_by_a_whole_step():
+    loop = below("(up(n) |= E(top)) >= 1")
+    assert loop.descent("1", reason=loop.variant("1 / (n + 1)")) == "the variant falls with that chance"
+
+
+def test_the_weights_of_a_round_are_chances():
+    text = """
+    def rec g(n: nat): F unit = if n == 0 then twice(g(1)) else por(diverge, g(0))
+    under { Doubling } law it: (g(0) |= Doubling(top)) >= 2"""
+    loop = Loop(text, upper=False)
+    variant = loop.variant("if n == 0 then 1 else 0", ceiling="2", height="1")
+    assert loop.descent("if n == 0 then 2 else 1", reason=variant) == "the weights of a round are chances"
+
+
+def test_an_index_stays_in_its_sort():
+    text = "def rec f(n: nat): F unit = flip[n / 1000](return (), f(n + 1)) under Prob law it: (f(0) |= E(bottom)) <= 0"
+    loop = Loop(text, upper=True)
+    for reachable in ({}, {loop.point: loop("(n <= 1000)")}, {loop.point: loop.context.false}):
+        assert loop.failure(Induction(loop.invariant("0")), reachable) == "every index and degree stays in its sort"
+
+
+def worth(value):
+    return f.Const(Constant(value))
+
+
+def test_a_hypothesis_must_fit_what_follows_the_call():
+    def own(summaries, observed, sequel):
+        return Advice(observed.post.code.term, {})
+
+    loop = above("(after(n) |= R({r => r})) <= 0", hypothesis=own)
+    assert loop.failure(Induction(loop.invariant("0"))) == "the summary of a call fits what follows it"
+    assert loop.failure(Induction(loop.invariant("0"), 2)) == "a summary has continuous rules and one round"
+    loop = below("(after(n) |= Halts({0})) >= true", "Pure", hypothesis=own)
+    assert loop.descent("true", ("n",)) == "the summary of a call fits what follows it"
+
+
+def test_a_hypothesis_must_fit_where_the_loop_is_entered():
+    loop = above("(after(n) |= R({r => 1})) <= 0", hypothesis=lambda *_: Advice(worth(0), {}))
+    assert loop.failure(Induction(loop.invariant("0"))) == "the summary of a call fits what follows it"
+
+
+def test_an_instance_does_not_depend_on_the_result():
+    def peeking(summaries, observed, sequel):
+        return Advice(f.Const(Parameter("w")), {"w": (Scale.REWARD, sequel.readings[0].value)})
+
+    with pytest.raises(OutOfScopeError, match="depends on the result"):
+        above("(after(n) |= R({r => r})) <= 0", hypothesis=peeking)
+
+
+@pytest.mark.parametrize(
+    ("theory", "claim", "upper"),
+    [
+        ("Reward", "(f(0) |= R(const(1))) >= 1", False),
+        ("{ Doubling }", "(twice(f(0)) |= Doubling(const(1))) <= 1", True),
+    ],
+)
+def test_an_offset_must_commute_with_the_rules(theory, claim, upper):
+    def offset(summaries, observed, sequel):
+        return Advice(worth(0), {}, summaries.context.one)
+
+    with pytest.raises(OutOfScopeError, match="cannot be taken out"):
+        Loop(f"def rec f(n: nat): F unit = f(n + 1); return () under {theory} law it: {claim}", upper, offset)
+
+
+LEMMA = (
+    "under Reward law known (n : nat) where n > 5: (count(n) |= R({{r => r}})) {} law it (n : nat) {} using known: {}"
+)
+
+
+@pytest.mark.parametrize(
+    ("known", "where", "claim", "proved", "follows"),
+    [
+        ("<= 2 * n", "where n > 5", "(count(n) |= R({r => r})) <= 2 * n", True, True),
+        ("<= 2 * n", "where n > 5", "(count(n) |= R({r => r})) <= 2 * n", False, False),
+        ("<= 2 * n", "", "(count(n) |= R({r => r})) <= 2 * n", True, False),
+        (">= n", "where n > 5", "(count(n) |= R({r => r})) <= n", True, False),
+        ("<= n + 1", "where n > 5", "(count(n + 1) |= R({r => r})) <= n + 1", True, False),
+        ("<= n + 1", "where n > 5", "(count(n) |= R({r => r + 1})) <= n + 1", True, False),
+        ("<= n + 1", "where n > 5", "(count(n) |= R({r => r})) < n + 1", True, False),
+    ],
+)
+def test_a_lemma_is_used_only_as_it_stands(known, where, claim, proved, follows):
+    def instance(summaries, lemma, observed):
+        return Advice(worth(0), {"n": (Basic.NAT, summaries.goal.inquiry.scalars["n"])})
+
+    loop = Loop(LEMMA.format(known, where, claim), True, instance=instance, proved=proved)
+    assert bool(by_bounds(loop.goal, [Checked(Argument(loop.system, Induction({}), {}))])) == follows
+    assert bool(by_instances(loop.goal, [(loop.law.lemmas[0], loop.inquiry.scalars)])) == follows
+
+
+def test_no_variable_stands_for_a_value_under_a_quantifier():
+    text = """label l : Loc def rec f: F unit = lookup[l](a. if a == 0 then return () else f) under Store
+    law known: (f |= step(G(top), state[l] == 0) /\\ not step(G(top), true) /\\ step(not G(top), state[l] > 0)) == true
+    law it using known: (f |= G(top)) == true"""
+    loop = Loop(text, upper=False)
+    assert by_instances(loop.goal, [(loop.law.lemmas[0], {})]) is None
+
+
+def test_a_value_is_proved_only_as_its_text():
+    loop = above("(count(n) |= R(top)) <= 0")
+    half = loop("(1/2)")
+
+    def verdict(value, degree):
+        return by_exact_value(loop.inquiry, value, (degree, degree), loop.goal.locations, (), "unfolding")
+
+    def quantity(text):
+        return (
+            Loader()
+            .load_text(f"use standard under Reward law e (n m : nat): (() |= top) == {text}")
+            .module.laws[0]
+            .claim.bound
+        )
+
+    assert show_quantity(verdict(Constant(Fraction(1, 2)), half).value[0]) == "1/2"
+    assert verdict(Constant(Fraction(1, 3)), half) is None
+    assert verdict(quantity("m - m + 1/2"), half) is None
+    assert verdict(quantity("1/2 + 0 * (1 / n)"), half) is None
