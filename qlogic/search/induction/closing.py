@@ -1,0 +1,350 @@
+"""Closing one goal by a `Comparison`. Each valuation that still fails shows which atoms need another fact."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple, Protocol
+
+from qlogic.core.diagnostics import UndecidedError
+from qlogic.prove.programs.induction.comparison import Reading
+from qlogic.prove.programs.induction.degrees import Atom, Place
+from qlogic.prove.programs.induction.goals import Goal, InapplicableError, Theorem
+from qlogic.prove.programs.induction.instances import Instance
+from qlogic.prove.programs.induction.setting import Setting
+from qlogic.prove.programs.induction.terms import Branch, Datum, Form, Loop, Term, Unknown, mentioned
+from qlogic.search.induction.algebra import DROP, HOIST, SHARE, SWAP, Algebra
+from qlogic.search.induction.chains import conjuncts, key_of, size
+from qlogic.search.induction.matching import Pattern
+from qlogic.smt.expressions import Expr
+from qlogic.smt.models import Model
+
+_MOST_ROUNDS = 24
+_MOST_ATOMS = 120
+_MOST_STEPS = 4
+_MOST_NESTED = 3
+
+
+class Effort(NamedTuple):
+    """How often a call is unfolded, how many calls deep a proof goes, how many inductions nest, and with which lemmas."""
+
+    unfoldings: int
+    depth: int
+    inductions: int
+    algebra: frozenset[str]
+    rewriting: bool = False
+
+
+class Tactics(Protocol):
+    """What closing a goal needs of the search as a whole."""
+
+    setting: Setting
+    algebra: Algebra
+
+    def spend(self) -> None: ...
+    def is_hopeless(self, goal: Goal, known: Sequence[Theorem]) -> bool: ...
+    def pattern(self, theorem: Theorem) -> Pattern: ...
+    def by_cases(self, goal: Goal, datum: Datum, known: Sequence[Theorem], effort: Effort) -> Theorem | None: ...
+    def by_detour(self, goal: Goal, known: Sequence[Theorem], effort: Effort) -> Theorem | None: ...
+    def by_congruence(self, goal: Goal, known: Sequence[Theorem], effort: Effort) -> Theorem | None: ...
+    def by_induction(self, goal: Goal, known: Sequence[Theorem], effort: Effort) -> Theorem | None: ...
+
+
+@dataclass(eq=False)
+class _Item:
+    """An atom, the side that it stems from, and how many unfoldings and other facts away from it."""
+
+    atom: Atom
+    side: int
+    unfoldings: int = 0
+    steps: int = 0
+    grown: bool = False
+    own: bool = False
+
+
+class _Offer(NamedTuple):
+    """An instance that is worth adding at a valuation that meets its `condition`."""
+
+    theorem: Theorem
+    instance: Instance
+    place: Place
+    condition: Expr
+    grows: bool
+    key: Hashable
+
+
+_Tier = Callable[[list[_Item]], bool]
+
+
+class Closing:
+    """`model` is the last valuation that failed, and `stuck` the atoms of each side that it reads.
+
+    `whole` is a theorem of the goal, if one was found that serves every observer.
+    """
+
+    def __init__(
+        self, tactics: Tactics, goal: Goal, reading: Reading, known: Sequence[Theorem], effort: Effort
+    ) -> None:
+        self._tactics, self._setting, self._context = tactics, tactics.setting, tactics.setting.context
+        self._goal, self._reading, self._known, self._effort = goal, reading, known, effort
+        self._items = [_Item(atom, int(n >= reading.left_atoms), own=True) for n, atom in enumerate(reading.atoms)]
+        self._done: set[Hashable] = set()
+        self._offers: dict[Hashable, list[_Offer | None]] = {}
+        self._nested = 0
+        self._finished = False
+        self.whole: Theorem | None = None
+        self.model = Model(self._context, {})
+        self.stuck: list[list[Term]] = [[], []]
+
+    def closes(self) -> bool:
+        effort = self._effort
+        tiers: list[_Tier] = [partial(self._instances, False), self._unfold, partial(self._split, False)]
+        dear: list[_Tier] = [self._congruences, self._detour]
+        dear += [partial(self._algebra, kind) for kind in (HOIST, SWAP, DROP, SHARE) if kind in effort.algebra]
+        dear += [partial(self._instances, True), partial(self._split, True), self._follow, self._inductions]
+        for _ in range(_MOST_ROUNDS):
+            self._tactics.spend()
+            if (model := self._reading.failure()) is None:
+                return True
+            self.model = model
+            active = list(
+                {
+                    (each.atom.value, each.side): each for each in reversed(self._items) if model[each.atom.guard]
+                }.values()
+            )
+            active.sort(key=self._items.index)
+            self.stuck = [[each.atom.term for each in active if each.side == side] for side in (0, 1)]
+            if len(self._items) > _MOST_ATOMS:
+                break
+            if not any(tier(active) for tier in tiers) and (
+                not any(self.stuck)
+                or self._tactics.is_hopeless(self._goal, self._known)
+                or not any(tier(active) for tier in dear)
+            ):
+                break
+            if self._finished or self.whole:
+                break
+        return False
+
+    def _once(self, *key: Hashable) -> bool:
+        new = key not in self._done
+        self._done.add(key)
+        return new
+
+    def _adding(
+        self, item: _Item, add: Callable[[], None], unfoldings: int = 0, steps: int = 0, grown: bool = False
+    ) -> bool:
+        """Add a fact, and credit its new atoms to the item's side."""
+        before = len(self._reading.atoms)
+        try:
+            add()
+        except (InapplicableError, UndecidedError):
+            return False
+        known = {(each.atom.value, each.side): each for each in reversed(self._items)}
+        for atom in self._reading.atoms[before:]:
+            twin = known.get((atom.value, item.side))
+            if twin is None and (atom.value, 1 - item.side) not in known:
+                # What follows a loop that has ended is no further round of it.
+                rounds = item.unfoldings + (unfoldings if size(atom.term) >= size(item.atom.term) else 0)
+                self._items.append(_Item(atom, item.side, rounds, item.steps + steps, item.grown or grown))
+            elif (
+                twin := twin or known[atom.value, 1 - item.side]
+            ).atom.guard is not self._context.true or twin.side != item.side:
+                self._items.append(replace(twin, atom=atom, side=item.side))
+        return True
+
+    def _offer(self, item: _Item, theorem: Theorem, instance: Instance, place: Place) -> _Offer | None:
+        try:
+            sides = self._reading.sides(theorem, instance, place)
+        except (InapplicableError, UndecidedError):
+            return None
+        grows = max(size(sides.left), size(sides.right)) > size(item.atom.term) and theorem in self._known
+        key = (theorem, place, key_of(self._setting, sides.left, sides.right))
+        # A theorem that makes a term longer could do so for ever.
+        return None if grows and item.grown else _Offer(theorem, instance, place, sides.condition, grows, key)
+
+    def _take(self, item: _Item, offer: _Offer | None) -> bool:
+        if offer is None or not self.model[offer.condition] or not self._once(offer.key):
+            return False
+        use = partial(self._reading.use, offer.theorem, offer.instance, offer.place, item.atom.guard)
+        return self._adding(item, use, steps=1, grown=offer.grows)
+
+    def _use(self, item: _Item, theorem: Theorem, instance: Instance, place: Place) -> bool:
+        return self._take(item, self._offer(item, theorem, instance, place))
+
+    def _instances(self, crosswise: bool, active: list[_Item]) -> bool:
+        """The theorems whose left side matches on the left, or right on the right; or the other way round."""
+        added = False
+        for item in active:
+            for theorem in self._known if item.steps < _MOST_STEPS and item.atom.term.is_call else ():
+                if crosswise and (
+                    theorem.goal.relation != "=="
+                    or item.steps > 1
+                    or (theorem.rule == "hypothesis" and not self._effort.algebra)
+                ):
+                    continue
+                key = (theorem, crosswise, item.atom.value, item.atom.guard, item.side)
+                if key not in self._offers:
+                    self._offers[key] = list(self._matches(item, theorem, item.side ^ crosswise, active))
+                for offer in self._offers[key]:
+                    added |= self._take(item, offer)
+        return added
+
+    def _matches(self, item: _Item, theorem: Theorem, side: int, active: list[_Item]) -> Iterator[_Offer | None]:
+        pattern, atom, reading = self._tactics.pattern(theorem), item.atom, self._reading
+        others = [each.atom.term for each in active if each.side != item.side]
+        content = partial(reading.locations.read, atom.place.view.state)
+        found = []
+        with suppress(UndecidedError):
+            here = self._context.both(self._goal.condition, atom.guard)
+            found += [
+                each
+                for each, fits in pattern.instances(side, atom.term, content, others)
+                if self._setting.follows(here, fits)
+            ]
+        subtrees = [each for each in pattern.by_head(atom.term) if not item.steps]
+        places = [atom.place]
+        if not item.steps and any(above for triggers in pattern.triggers for _, above in triggers):
+            # A side gets to its call by operators, so it may start from another state.
+            starts = [reading.start, *[each.atom.place for each in active if each.atom.term.head == atom.term.head]]
+            places += [reading.moved(atom.place, each) for each in starts]
+        if any(isinstance(each, Unknown) and each.below for each in theorem.goal.variables) and all(
+            above for _, above in pattern.triggers[side]
+        ):
+            found = [each for each in found if each.rest is None]
+        for instance in (*found, *subtrees):
+            for place in dict.fromkeys(places):
+                yield self._offer(item, theorem, instance, place)
+
+    def _unfold(self, active: list[_Item]) -> bool:
+        added = False
+        for item in active:
+            if (
+                isinstance(item.atom.term.head, Loop)
+                and item.unfoldings < self._effort.unfoldings
+                and self._once("unfold", item.atom.value, item.side)
+            ):
+                added |= self._adding(item, partial(self._reading.unfold, item.atom), unfoldings=1)
+        return added
+
+    def _split(self, anywhere: bool, active: list[_Item]) -> bool:
+        """A `match` on one of the goal's data: in the goal itself, or else anywhere."""
+        for item in active:
+            term = item.atom.term
+            datum = term.values[0] if term.head is Form.CASE and (anywhere or item.own) else None
+            if (
+                isinstance(datum, Datum)
+                and datum in self._goal.variables
+                and self._effort.depth > anywhere
+                and self._once("split")
+            ):
+                effort = self._effort._replace(depth=self._effort.depth - 1 - anywhere)
+                self.whole = self._tactics.by_cases(self._goal, datum, self._known, effort)
+                self._finished = True
+                return True
+        return False
+
+    def _detour(self, _: list[_Item]) -> bool:
+        if self._effort.rewriting and self._known and self._once("detour"):
+            self.whole = self._tactics.by_detour(self._goal, self._known, self._effort)
+        return self.whole is not None
+
+    def _pairs(self, active: list[_Item]) -> Iterator[tuple[_Item, _Item]]:
+        """An atom of each side that the valuation does not have in order, those nearest the goal first."""
+        pairs = [(a, b) for a in active for b in active if (a.side, b.side) == (0, 1) and self._apart(a.atom, b.atom)]
+        return iter(sorted(pairs, key=lambda pair: sum(each.unfoldings + each.steps for each in pair)))
+
+    def _apart(self, left: Atom, right: Atom) -> bool:
+        one, other = left.place.view, right.place.view
+        if one.modality is not other.modality or left.place.world or right.place.world:
+            return False
+        low, high = self.model[left.value], self.model[right.value]
+        return bool(low != high if self._goal.relation == "==" else not one.scale.below(low, high))
+
+    def _subgoal(self, left: Atom, right: Atom, further: Sequence[Expr] = ()) -> Goal:
+        """That two atoms are related where both are read. Their states are written into it."""
+        goal, context, start = self._goal, self._context, self._reading.start.view.state
+        names = {*mentioned(goal.left, goal.right, goal.condition), *start, *self._reading.locations.all}
+        guards = [
+            each for each in (*conjuncts(left.guard), *conjuncts(right.guard)) if names.issuperset(mentioned(each))
+        ]
+        sides = []
+        for atom in (left, right):
+            term = atom.term
+            for location, before, after in zip(self._reading.locations.all, start, atom.place.view.state, strict=True):
+                term = term if before is after else Term(Form.WRITE, (location, after), (Branch((), term),))
+            sides.append(term)
+        condition = context.all_of([goal.condition, *guards, *further])
+        return Goal("==" if goal.relation == "==" else "<=", sides[0], sides[1], goal.result, condition)
+
+    def _from_start(self, item: _Item, theorem: Theorem | None) -> bool:
+        place = self._reading.moved(item.atom.place, self._reading.start)
+        return theorem is not None and self._use(item, theorem, Instance({}), place)
+
+    def _congruences(self, active: list[_Item]) -> bool:
+        context, added = self._context, False
+        for left, right in self._pairs(active) if self._effort.depth else ():
+            one, other = left.atom.term, right.atom.term
+            heads = [each.head.recursion if isinstance(each.head, Loop) else each.head for each in (one, other)]
+            if heads[0] != heads[1] or one.head is Form.CASE:
+                continue
+            scalars = [
+                (a, b)
+                for a, b in zip(one.values, other.values, strict=False)
+                if isinstance(a, Expr) and isinstance(b, Expr)
+            ]
+            equations = [context.equal(a, b) for a, b in scalars]
+            here = context.all_of([self._goal.condition, left.atom.guard, right.atom.guard])
+            if all(self.model[each] for each in equations) and (
+                isinstance(one.head, Unknown) or self._setting.follows(here, context.all_of(equations))
+            ):
+                states = map(context.equal, left.atom.place.view.state, right.atom.place.view.state)
+                goal = self._subgoal(
+                    left.atom, right.atom, [*equations, *[each for each in states if self.model[each]]]
+                )
+                if self._once("congruence", left.atom.value, right.atom.value, goal.condition):
+                    effort = self._effort._replace(depth=self._effort.depth - 1)
+                    added |= self._from_start(left, self._tactics.by_congruence(goal, self._known, effort))
+                    if added:
+                        break
+        return added
+
+    def _algebra(self, kind: str, active: list[_Item]) -> bool:
+        added = False
+        for item in active:
+            if item.steps < _MOST_STEPS and self._once(kind, item.atom.value):
+                others = [each.atom.term for each in active if each.side != item.side]
+                for theorem, instance in self._tactics.algebra.uses(kind, item.atom.term, self._goal, others):
+                    added |= self._use(item, theorem, instance, item.atom.place)
+        return added
+
+    def _follow(self, active: list[_Item]) -> bool:
+        """What follows a call may be in order only at this valuation, which no subgoal can say."""
+        added = False
+        calls = [each for each in active if isinstance(each.atom.term.head, Unknown) and each.atom.place.world == 0]
+        for a in calls if DROP in self._effort.algebra and self._once("follow") else ():
+            for b in calls:
+                alike = a.atom.term.head is b.atom.term.head and a.atom.place == b.atom.place
+                if alike and a.atom.value is not b.atom.value and self._once("follow", a.atom.value, b.atom.value):
+                    with suppress(InapplicableError, UndecidedError):
+                        self._reading.follow(a.atom, b.atom)
+                        added = True
+        return added
+
+    def _inductions(self, active: list[_Item]) -> bool:
+        for left, right in self._pairs(active) if self._effort.inductions else ():
+            one, other = left.atom.term, right.atom.term
+            if not (one.is_call and other.is_call) or self._nested >= _MOST_NESTED:
+                continue
+            # With one call in front at one state, the induction comes after the congruence.
+            apart = one.head != other.head or isinstance(one.head, Loop) or left.atom.place != right.atom.place
+            whole = one is self._goal.left and other is self._goal.right
+            if apart and not whole and self._once("induction", left.atom.value, right.atom.value):
+                self._nested += 1
+                if self._from_start(
+                    left, self._tactics.by_induction(self._subgoal(left.atom, right.atom), self._known, self._effort)
+                ):
+                    return True
+        return False
