@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -20,6 +22,8 @@ _MODULES = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # Collecting garbage on the way out would add a tenth to a short run.
+    atexit.register(gc.freeze)
     _replace_closed_streams()
     try:
         arguments = parse(sys.argv[1:] if argv is None else argv)

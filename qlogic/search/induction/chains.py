@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from qlogic.core.types import BOOL, NAT, UNIT, PairType, ThunkType, ValueType
 from qlogic.prove.programs.induction.goals import Goal
 from qlogic.prove.programs.induction.setting import Setting
-from qlogic.prove.programs.induction.substitution import contracted
+from qlogic.prove.programs.induction.substitution import Substitution, contracted
 from qlogic.prove.programs.induction.terms import (
     Branch,
     Datum,
@@ -78,6 +78,12 @@ def reads_bound(condition: Expr) -> bool:
     return any(
         isinstance(each, Expr) and isinstance(each.data, Fixed) and not each.operands for each in mentioned(condition)
     )
+
+
+def tightening(context: Context, condition: Expr) -> Substitution:
+    """Puts each measure for its bound. That is the hardest case, and in it only what is really smaller is assumed."""
+    limits = [each.operands for each in reversed(conjuncts(condition)) if each.operation == "at most"]
+    return Substitution(context, {high: low for low, high in limits if isinstance(high.data, Fixed) and not high.operands})
 
 
 def is_recursive(goal: Goal) -> bool:

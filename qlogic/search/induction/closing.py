@@ -16,7 +16,7 @@ from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.terms import Branch, Datum, Form, Loop, Term, Unknown, mentioned
 from qlogic.search.induction.algebra import DROP, HOIST, SHARE, SWAP, Algebra
-from qlogic.search.induction.chains import conjuncts, key_of, size
+from qlogic.search.induction.chains import conjuncts, key_of, reads, size, tightening
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
@@ -92,6 +92,7 @@ class Closing:
         self._items = [_Item(atom, int(n >= reading.left_atoms), own=True) for n, atom in enumerate(reading.atoms)]
         self._done: set[Hashable] = set()
         self._offers: dict[Hashable, list[_Offer | None]] = {}
+        self._tight = tightening(self._context, goal.condition)
         self._nested = 0
         self._finished = False
         self.whole: Theorem | None = None
@@ -155,24 +156,31 @@ class Closing:
                 self._items.append(replace(twin, atom=atom, side=item.side))
         return True
 
-    def _offer(self, item: _Item, theorem: Theorem, instance: Instance, place: Place) -> _Offer | None:
+    def _offer(self, item: _Item, theorem: Theorem, instance: Instance, place: Place, fits: Expr) -> _Offer | None:
+        """`fits` says where the instance matches the item. That must not be by chance."""
+        context = self._context
         try:
             sides = self._reading.sides(theorem, instance, place)
         except (InapplicableError, UndecidedError):
             return None
         grows = max(size(sides.left), size(sides.right)) > size(item.atom.term) and theorem in self._known
-        key = (theorem, place, key_of(self._setting, sides.left, sides.right))
+        holds = self._tight.scalar(sides.condition)
+        here = context.all_of([self._tight.scalar(context.both(self._goal.condition, item.atom.guard)), holds])
         # A theorem that makes a term longer could do so for ever.
-        return None if grows and item.grown else _Offer(theorem, instance, place, sides.condition, grows, key)
+        if (grows and item.grown) or holds is context.false or not self._setting.follows(here, fits):
+            return None
+        key = (theorem, place, key_of(self._setting, sides.left, sides.right))
+        return _Offer(theorem, instance, place, context.both(holds, fits), grows, key)
 
     def _take(self, item: _Item, offer: _Offer | None) -> bool:
         if offer is None or not self.model[offer.condition] or not self._once(offer.key):
             return False
-        use = partial(self._reading.use, offer.theorem, offer.instance, offer.place, item.atom.guard)
+        guard = self._context.both(item.atom.guard, offer.condition)
+        use = partial(self._reading.use, offer.theorem, offer.instance, offer.place, guard)
         return self._adding(item, use, steps=1, grown=offer.grows)
 
     def _use(self, item: _Item, theorem: Theorem, instance: Instance, place: Place) -> bool:
-        return self._take(item, self._offer(item, theorem, instance, place))
+        return self._take(item, self._offer(item, theorem, instance, place, self._context.true))
 
     def _instances(self, crosswise: bool, active: list[_Item]) -> bool:
         """The theorems whose left side matches on the left, or right on the right; or the other way round."""
@@ -196,15 +204,10 @@ class Closing:
         pattern, atom, reading = self._tactics.pattern(theorem), item.atom, self._reading
         others = [each.atom.term for each in active if each.side != item.side]
         content = partial(reading.locations.read, atom.place.view.state)
-        found = []
+        found: list[tuple[Instance, Expr]] = []
         with suppress(UndecidedError):
-            here = self._context.both(self._goal.condition, atom.guard)
-            found += [
-                each
-                for each, fits in pattern.instances(side, atom.term, content, others)
-                if self._setting.follows(here, fits)
-            ]
-        subtrees = [each for each in pattern.by_head(atom.term) if not item.steps]
+            found += pattern.instances(side, atom.term, content, others)
+        subtrees = [(each, self._context.true) for each in pattern.by_head(atom.term) if not item.steps]
         places = [atom.place]
         if not item.steps and any(above for triggers in pattern.triggers for _, above in triggers):
             # A side gets to its call by operators, so it may start from another state.
@@ -213,10 +216,10 @@ class Closing:
         if any(isinstance(each, Unknown) and each.below for each in theorem.goal.variables) and all(
             above for _, above in pattern.triggers[side]
         ):
-            found = [each for each in found if each.rest is None]
-        for instance in (*found, *subtrees):
+            found = [each for each in found if each[0].rest is None]
+        for instance, fits in (*found, *subtrees):
             for place in dict.fromkeys(places):
-                yield self._offer(item, theorem, instance, place)
+                yield self._offer(item, theorem, instance, place, fits)
 
     def _unfold(self, active: list[_Item]) -> bool:
         added = False
@@ -236,8 +239,7 @@ class Closing:
             datum = term.values[0] if term.head is Form.CASE and (anywhere or item.own) else None
             if (
                 isinstance(datum, Datum)
-                and datum in self._goal.variables
-                and self._effort.depth > anywhere
+                and datum in self._goal.variables and self._may_split(datum, anywhere) and self._effort.depth > anywhere
                 and self._once("split")
             ):
                 effort = self._effort._replace(depth=self._effort.depth - 1 - anywhere)
@@ -245,6 +247,11 @@ class Closing:
                 self._finished = True
                 return True
         return False
+
+    def _may_split(self, datum: Datum, anywhere: bool) -> bool:
+        """To split again what an induction has split is like unfolding twice."""
+        again = anywhere and reads([datum.size], self._goal.condition)
+        return self._effort.depth > anywhere and self._effort.unfoldings >= 2 * again
 
     def _detour(self, _: list[_Item]) -> bool:
         if self._effort.rewriting and self._known and self._once("detour"):

@@ -157,7 +157,7 @@ class Prover:
                 () if goal.is_about_degrees else Rewriting(self.setting, goal, known, self.pattern).detours()
             ):
                 if (one := self._close(hard, known, plain)) and (
-                    other := self._close(easy, known, plain._replace(inductions=0))
+                    other := self._close(easy, known, plain._replace(inductions=0, algebra=plain.algebra | {HOIST}))
                 ):
                     return self._from(goal, [(one, Instance({})), (other, Instance({}))])
         return None

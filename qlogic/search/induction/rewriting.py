@@ -12,7 +12,7 @@ from qlogic.prove.programs.induction.instances import instantiate
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.substitution import Substitution, conditional, renamed, resumed
 from qlogic.prove.programs.induction.terms import Branch, Form, Loop, Term, mentioned
-from qlogic.search.induction.chains import conjuncts, key_of, reads
+from qlogic.search.induction.chains import conjuncts, key_of, reads, tightening
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
 
@@ -22,15 +22,17 @@ class Rewriting:
         self, setting: Setting, goal: Goal, known: Sequence[Theorem], pattern: Callable[[Theorem], Pattern]
     ) -> None:
         self._setting, self._context, self._goal = setting, setting.context, goal
+        self._tight = tightening(self._context, goal.condition)
         self._known, self._pattern = [each for each in known if not setting.reads_start(each.goal)], pattern
 
     def detours(self) -> Iterator[tuple[Goal, Goal]]:
         """Two goals that lead from the left side to the right: first the one that is likely to be hard."""
         goal, setting = self._goal, self._setting
         seen = {key_of(setting, goal.left), key_of(setting, goal.right)}
-        for side, term in enumerate((goal.left, goal.right)):
-            unfolded = self._unfolded(term)
-            rewritten = self._rewritten(unfolded, side, goal.condition)
+        sides = list(enumerate((goal.left, goal.right)))
+        sides += [(side, self._unfolded(term)) for side, term in sides if isinstance(term.head, Loop)]
+        for side, unfolded in sides:
+            rewritten = self._rewritten(unfolded, side, self._tight.scalar(goal.condition))
             changed = key_of(setting, rewritten) != key_of(setting, unfolded)
             sunk = self._sunk(rewritten)
             for middle in [rewritten] * changed + [sunk] * (key_of(setting, sunk) != key_of(setting, rewritten)):
@@ -73,18 +75,19 @@ class Rewriting:
             if any(above for _, above in pattern.triggers[begins]):
                 continue
             for instance, fits in pattern.instances(begins, term, None, ()):
-                if not setting.follows(path, fits):
-                    continue
                 try:
                     sides = instantiate(
                         setting, goal, instance, self._goal.result, lambda at: context.apply(setting.start, [at])
                     )
                 except (InapplicableError, UndecidedError):
                     continue
+                holds = self._tight.scalar(sides.condition)
+                if not setting.follows(context.both(path, holds), fits):
+                    continue
                 other = sides.left if begins else sides.right
-                if setting.follows(path, sides.condition):
+                if setting.follows(path, holds):
                     return other
-                if theorem.rule == "hypothesis" and (test := self._missing(sides.condition, path)):
+                if theorem.rule == "hypothesis" and (test := self._missing(holds, path)):
                     return conditional(test, lambda other=other: other, lambda: term)  # type: ignore[misc]
         return None
 
