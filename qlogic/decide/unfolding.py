@@ -107,4 +107,6 @@ def _abstractly(unfolder: Unfolder, decide: Callable[[Unfolder], Verdict | None]
         if isinstance(error, ShapesError) and not unfolder.congruent:
             raise
         return None
-    return None if verdict and verdict.status == "unknown" and unfolder.met_unknowns else verdict
+    return (
+        None if verdict and verdict.status == "unknown" and (unfolder.met_unknowns or unfolder.congruent) else verdict
+    )

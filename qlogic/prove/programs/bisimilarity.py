@@ -214,7 +214,9 @@ class Relating:
             return self._alike(left.payload, right.payload)
         if isinstance(left, Tagged) or isinstance(right, Tagged):
             return context.false
-        return context.all_of(map(self._alike, left, as_tuple(right))) if isinstance(left, tuple) else context.true
+        if not isinstance(left, tuple):
+            return context.true
+        return context.all_of(map(self._alike, as_tuple(left), as_tuple(right)))
 
     def _contexts(self, result: ValueType, left: UnknownValue, right: UnknownValue) -> Expr:
         context, first, second = self._context, left.view, right.view

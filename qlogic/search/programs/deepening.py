@@ -55,7 +55,7 @@ def first_effort(inquiry: Inquiry) -> tuple[Reach, float | None]:
     """The limits of the attempt that comes before induction. What meets them is tried again after it."""
     symbolic = inquiry.positions or not all(each.is_constant for each in inquiry.scalars.values())
     vast = any(isinstance(node, Numeral) and node.value >= _VAST for node in inquiry.nodes)
-    vertices = _GLANCE if inquiry.recursive and (_counts(inquiry) or vast) else MOST_VERTICES
+    vertices = _GLANCE if inquiry.recursive and (counts_on_a_natural(inquiry) or vast) else MOST_VERTICES
     return Reach(vertices=vertices), SECONDS_AT_FIRST if symbolic else None
 
 
@@ -79,7 +79,9 @@ def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:
     if verdict.status in ("proved", "refuted"):
         return verdict
     if isinstance(obstacle, SeemsEndlessError):
-        rate = _VERTICES_A_SECOND_IF_SYMBOLIC if _counts(inquiry) or inquiry.positions else _VERTICES_A_SECOND
+        rate = (
+            _VERTICES_A_SECOND_IF_SYMBOLIC if counts_on_a_natural(inquiry) or inquiry.positions else _VERTICES_A_SECOND
+        )
         vertices = min(int(rate * inquiry.options.timeout), MOST_VERTICES)
         with suppress(UndecidedError):
             return _whole(inquiry, attempt, Reach(vertices=vertices, patience=vertices))
@@ -91,7 +93,9 @@ def deepen_briefly(inquiry: Inquiry, attempt: Attempt) -> Verdict:
     if inquiry.depth is not None or inquiry.options.bounded:
         return deepen(inquiry, attempt)
     try:
-        return attempt(Reach(vertices=_GLANCE if inquiry.recursive and _counts(inquiry) else _NEAR), None).verdict
+        return attempt(
+            Reach(vertices=_GLANCE if inquiry.recursive and counts_on_a_natural(inquiry) else _NEAR), None
+        ).verdict
     except EndlessError as error:
         stage = _stages(attempt, unrolled=isinstance(error, UnsolvedLoopError))
     last = stage(_DEPTHS[0], MOST_VERTICES, None)
@@ -106,7 +110,7 @@ def _whole(inquiry: Inquiry, attempt: Attempt, reach: Reach) -> Verdict:
         raise
 
 
-def _counts(inquiry: Inquiry) -> bool:
+def counts_on_a_natural(inquiry: Inquiry) -> bool:
     return any(not each.is_constant and each.data.domain is Basic.NAT for each in inquiry.scalars.values())
 
 

@@ -43,6 +43,7 @@ class Search:
         # Programs for the observed unknowns, with their size, at which the claim is not settled for all the rest.
         self._unsettled: list[tuple[int, Instance]] = [] if self._observed else [(0, {})]
         self._shallowest: int | None = None
+        self._sampled = False
         self._doubt: str | None = None
 
     def verdict(self) -> Verdict:
@@ -73,6 +74,8 @@ class Search:
         limits = [f"for programs of {_up_to(done)}{' in all' * several}"]
         if self._shallowest is not None:
             limits.append(f"recursion was cut at depth {self._shallowest}")
+        if self._sampled:
+            limits.append("unknown numbers that are multiplied were sampled")
         if any(not isinstance(each, ProducerType) for each in self._inquiry.positions.values()) and done > 0:
             limits.append("a call or a test counts as an operator")
         if any(isinstance(position[0], FunctionType) for position in self._inquiry.positions):
@@ -124,6 +127,7 @@ class Search:
             verdict = Verdict("unknown", reason=str(error))
         finally:
             self._work += unfolder.work
+            self._sampled |= unfolder.sampled
         if verdict.status == "unknown":
             if len(instance) < len(self._inquiry.positions):
                 raise AbstractModelError

@@ -20,6 +20,7 @@ from qlogic.prove.programs.unknowns import Instance, Position, ShapesError, Unkn
 from qlogic.search.programs.deepening import (
     SECONDS_AT_FIRST,
     Finding,
+    counts_on_a_natural,
     deepen,
     deepen_briefly,
     first_effort,
@@ -38,6 +39,7 @@ from qlogic.unfold.values import Closure, Opaque, split
 
 _WORK_OF_AN_ATTEMPT = 30
 _NEARLY = 0.95
+_FEW_PRODUCTS = 4
 
 
 class _HurriedError(UndecidedError):
@@ -57,7 +59,7 @@ class Unfolder:
         self.met_unknowns = False
         # A measure of all that was built and asked so far.
         self.work = 0
-        self._glanced = False
+        self.sampled = self._glanced = False
         self.observed: dict[Position, None] = {}
         # What each attempt gave, unless one with more patience may do better.
         self._known: dict[Reach, Finding | UndecidedError | AbstractModelError] = {}
@@ -101,6 +103,8 @@ class Unfolder:
 
     def _attempt(self, reach: Reach, seconds: float | None) -> Finding:
         inquiry, context = self._inquiry, self._inquiry.context
+        if self.congruent and reach.depth is not None and inquiry.depth is None and counts_on_a_natural(inquiry):
+            raise UndecidedError("the continuations of a loop on an unknown natural are too many to compare")
         unfolded = Unfolded(inquiry, reach, self._instance)
         unfolding = unfolded.unfolding
         try:
@@ -109,6 +113,9 @@ class Unfolder:
             self._note_observed(unfolding, unfolded.unknowns)
             self.work += _WORK_OF_AN_ATTEMPT
         self.work += len(subexpressions([obligation.failure for obligation in pending]))
+        # The solver's time on products cannot be counted, so a search that need not ask about them takes samples.
+        if unfolding.cut and inquiry.depth is None and self._is_nonlinear(reach, pending):
+            seconds, self.sampled = 0, True
         unsettled: list[Obligation] = []
         undecided: UndecidedError | None = None
         for obligation in pending:
@@ -128,6 +135,9 @@ class Unfolder:
                 if model:
                     return Finding(_refuted(unfolded, obligation, inquiry.solver.simplest(goal, model)))
             except UndecidedError as error:
+                if self._instance and self.sampled and seconds == 0:
+                    unsettled.append(obligation)
+                    continue
                 # Another obligation may still be refuted.
                 undecided = undecided or error
         if undecided:
@@ -137,6 +147,12 @@ class Unfolder:
                 raise UnsolvedLoopError(unfolding.unsolved)
             return inconclusive(inquiry, unfolding, unsettled or pending)
         return Finding(unfolded.proof() or Verdict("bounded"))
+
+    def _is_nonlinear(self, reach: Reach, pending: list[Obligation]) -> bool:
+        products = sum(node.operation == "product" for node in subexpressions([each.failure for each in pending]))
+        if self._instance:
+            return products > 0
+        return products > _FEW_PRODUCTS and reach.depth != first_stage(self._inquiry).depth
 
     def _by_cancelling(self, unfolded: Unfolded, obligation: Obligation) -> Verdict | None:
         """A failure at both extremes of the cuts that the two sides share may be one whatever they hide."""
@@ -156,7 +172,7 @@ class Unfolder:
         ]
         goal = context.all_of(enclose(context, replace(context, unfolded.goal(obligation), at))[0] for at in extremes)
         with suppress(UndecidedError):
-            if model := solver.find(goal, 0 if is_heavy([goal]) else None):
+            if model := solver.find(goal, 0 if is_heavy([goal]) or self.sampled else None):
                 return _refuted(unfolded, obligation, solver.simplest(goal, model))
         return None
 
