@@ -10,6 +10,7 @@ from qlogic.core.diagnostics import OutOfTimeError, UndecidedError
 from qlogic.core.verdicts import Proof
 from qlogic.explain.point_texts import PointText
 from qlogic.explain.results import ProofStep
+from qlogic.prove.programs.bounds.growth import Growth
 from qlogic.prove.programs.bounds.lower import Stage
 from qlogic.prove.programs.bounds.points import Point
 from qlogic.prove.programs.bounds.potentials import Potential
@@ -92,10 +93,16 @@ def _termination(stage: Stage, point: Point, text: PointText) -> Iterator[ProofS
     if isinstance(reason, Potential):
         rate = text.expression(reason.rate)
         amount = "the bound" if rate == "1" else f"the bound times {rate}"
-        words = f"Nothing is lost in the limit: in each round this finite potential falls, in expectation, by at least {amount}."
+        words = f"Nothing is lost in the limit: this finite potential is expected to fall by {amount} in each round."
         yield ProofStep("potential", words, 1, measure=text.expression(reason.values[point]))
+    elif isinstance(reason, Growth):
+        words = "If the degree is at least some multiple of this weight, a round raises the multiple by a fixed amount."
+        yield ProofStep("growth", words, 1, measure=text.expression(reason.values[point]))
     elif reason:
         limit = f"is at most {text.expression(reason.height)}" if reason.height else "does not rise in expectation"
         chance = text.expression(reason.chance) + " / (1 + itself)" * reason.decay
-        words = f"The bound is at most {text.expression(reason.ceiling)}, and the loop ends almost surely: this variant {limit}, and a round ends the loop or lowers it by 1 with a chance of at least {chance}."
+        words = (
+            f"The bound is at most {text.expression(reason.ceiling)}, and the loop ends almost surely: this variant "
+            f"{limit}, and a round ends the loop or lowers it by 1 with a chance of at least {chance}."
+        )
         yield ProofStep("variant", words, 1, measure=text.expression(reason.values[point]))

@@ -108,7 +108,11 @@ class ClosedForms:
             for end in (context.zero, context.one)[: 1 + (each.bounds.high == 1)]
         ]
         within = context.all_of([path, *[context.negate(context.equal(*each)) for each in ends]])
-        found = self._fraction(node, within) if not self._implied(context.true, context.negate(within)) else None
+        found = (
+            self._fraction(self._pruned(node, within), within)
+            if not self._implied(context.true, context.negate(within))
+            else None
+        )
         for variable, end in ends if found else ():
             there = context.equal(variable, end)
             if found and not self._implied(context.both(path, there), context.equal(node, found)):
@@ -129,7 +133,7 @@ class ClosedForms:
         from qlogic.search.invariants.templates import filled, monomials, polynomial, whole_fraction
         from qlogic.smt.coefficients import Coefficients
 
-        context, algebra = self._context, Algebra(self._context, _STEPS)
+        context, algebra = self._context, Algebra(self._context, _STEPS, trusting=True)
         variables = [each for each in unknowns([node]) if each.kind == "number" and not each.operands]
         divisors = [each for each in subexpressions([node]) if each.operation == "inverse"]
         below = [each for each in variables if each in unknowns(divisors)]

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from functools import reduce
-from math import lcm
+from math import gcd, lcm
 from typing import Any
 
 from qlogic.core import quantities as q
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.numbers import Rational
-from qlogic.smt.expressions import Expr
-from qlogic.smt.rewriting import rebuild
+from qlogic.smt.arithmetic import terms_of
+from qlogic.smt.expressions import Expr, subexpressions
+from qlogic.smt.rewriting import flatten, rebuild
 from qlogic.smt.solver import Solver
 from qlogic.unfold.states import Locations, State
 
@@ -63,7 +65,13 @@ class Phrasing:
                 return self._fraction(node, path)
             case "quotient" | "remainder" | "floor":
                 return self._division(node, path)
-        parts = [self._phrase(operand, path) for operand in operands]
+            case "at most" | "equal" if any(
+                each.operation in ("quotient", "floor") for each in subexpressions(operands)
+            ):
+                node = self._without_division(node)
+        if node.is_constant:
+            return q.Constant(node.data)
+        parts = [self._phrase(operand, path) for operand in node.operands]
         match node.operation:
             case "sum":
                 return _sum(node.data[0], node.data[1], parts)
@@ -78,6 +86,26 @@ class Phrasing:
                 return q.Binary("-", q.Constant(0), parts[0])
         operator: Any = node.operation
         return reduce(lambda left, right: q.Binary(operator, left, right), parts)
+
+    def _without_division(self, comparison: Expr) -> Expr:
+        context = self._context
+        if comparison.operands[0].kind != "number" or not all(each.bounds.finite for each in comparison.operands):
+            return comparison
+        offset, weights = terms_of(flatten(context, self._over_a_constant(context.subtract(*comparison.operands))[0]))
+        size = (
+            gcd(*[int(each) for each in (offset, *weights.values())])
+            if all(each.denominator == 1 for each in (offset, *weights.values()))
+            else 1
+        )
+        left, right = (
+            context.linear(
+                Fraction(max(offset * side, 0), size or 1),
+                [(t, Fraction(w * side, size or 1)) for t, w in weights.items() if w * side > 0],
+            )
+            for side in (1, -1)
+        )
+        plain = rebuild(context, comparison, (left, right))
+        return plain if plain.operation in ("at most", "equal", "constant") else comparison
 
     def _guarded(self, divisor: Expr, path: Expr, at_zero: q.Quantity, otherwise: q.Quantity) -> q.Quantity:
         context = self._context

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import cache
 
 import pytest
-
 from deciding import verdicts
+
 from qlogic.core.claims import Degree
 from qlogic.core.options import Deadline, Options
 from qlogic.decide.invariants import by_invariant
@@ -38,8 +38,9 @@ def rec steer(n: nat): F unit = if n == 0 then return () else nor(por(steer(n - 
 def rec steps(n: nat): F unit = if n == 0 then return () else wait(steps(n - 1))
 def rec delay(n: nat): F unit = por(return (), wait(delay(n + 1)))
 def rec flag(f: nat, c: nat): F nat = if f != 1 then return c else por(flag(0, c), flag(1, c + 1))
-def rec send(left: nat, c: nat): F nat = if left == 0 then return c else flip[9/10](send(left - 1, c), send(left, c + 1))
-def rec move: F unit = lookup[x](a. if a == 0 then return () else update[x](a - 1, lookup[y](b. update[y](b + 1, move))))
+def rec stake[p: prob](s: nat): F nat = flip[p](return s, stake[p](2 * s))
+def rec move: F unit =
+  lookup[x](a. if a == 0 then return () else update[x](a - 1, lookup[y](b. update[y](b + 1, move))))
 def rec less(d: nat): F unit = lookup[x](a. if a < d then return () else update[x](a - d, less(d)))
 def rec grow(n: nat): F unit = cost[0](grow(n + 1))
 def rec pay(n: nat): F unit = if n == 0 then return () else pay(n - 1); cost[2](return ())
@@ -50,20 +51,46 @@ def rec gauss(i: nat, n: nat, s: nat): F nat = if i >= n then return s else gaus
 PAIRS = [
     ("Reward", "(c : nat)", "(count(c) |= R({n => n})) == c + 1", "(count(c) |= R({n => n})) >= c + 1.001"),
     ("Reward", "(n : nat)", "(drift(n) |= R(bottom)) < 3 * n + 1", "(drift(n) |= R(bottom)) < 3 * n"),
-    ("Reward", "(n : nat)", "(rounds(n) |= R(bottom)) == 3 * n * (n + 1) / 2", "(rounds(n) |= R(bottom)) <= 3 * n * n / 2"),
+    (
+        "Reward",
+        "(n : nat)",
+        "(rounds(n) |= R(bottom)) == 3 * n * (n + 1) / 2",
+        "(rounds(n) |= R(bottom)) <= 3 * n * n / 2",
+    ),
     ("Reward", "(s : nat)", "(double(s) |= R({n => n})) == 0", "(double(s) |= R({n => n})) >= s"),
     ("Reward", "(n : nat)", "(fair(n) |= R({r => r + 1})) == 1", "(fair(n) |= R({r => r + 1})) >= n + 1"),
     ("Reward", "(n : nat)", "(heads(n) |= R({s => s})) == n / 2", "(heads(n) |= R({s => s})) >= n * 0.501"),
     ("Reward", "(f c : nat)", "(flag(f, c) |= R({r => r})) <= c + 1", "(flag(f, c) |= R({r => r})) <= c + 0.99"),
-    ("Reward", "(n : nat) where n > 0", "(drift(n) |= not R(bottom)) == 1 / (3 * n)", "(drift(n) |= not R(bottom)) < 1/3"),
+    (
+        "Reward",
+        "(n : nat) where n > 0",
+        "(drift(n) |= not R(bottom)) == 1 / (3 * n)",
+        "(drift(n) |= not R(bottom)) < 1/3",
+    ),
+    ("Reward", "", "(stake[1/2](1) |= R({s => s})) == infinity", "(stake[501/1000](1) |= R({s => s})) == infinity"),
     ("Prob", "(n : nat)", "(fair(n) |= E(top)) == 1", "(away(n) |= E(top)) == 1"),
     ("Prob", "(n : nat)", "(harmonic(n) |= E(top)) == 1", "(fading(n) |= E(top)) == 1"),
-    ("Prob", "(n : nat) (p : prob)", "(retry[p](n) |= E(top)) >= (if p > 0 then 1 else 0)", "(retry[p](n) |= E(top)) == 1"),
+    (
+        "Prob",
+        "(n : nat) (p : prob)",
+        "(retry[p](n) |= E(top)) >= (if p > 0 then 1 else 0)",
+        "(retry[p](n) |= E(top)) == 1",
+    ),
     ("Prob", "(n : nat)", "(family[2/3](n) |= E(top)) == 1", "(family[1/3](n) |= E(top)) == 1"),
     ("Prob", "(n k : nat) where k < n", "(uniform(n) |= E({k})) == 1 / n", "(uniform(n) |= E({k + 1})) == 1 / n"),
     ("ProbNondet", "(n : nat)", "(steer(n) |= E_may(top)) == 1", "(steer(n) |= E_must(top)) == 1"),
-    ("{ Within }", "(n k : nat)", "(steps(n) |= Within[k](top)) == (n <= k)", "(steps(n) |= Within[k](top)) == (n < k)"),
-    ("{ Discounted }", "(r : prob)", "(delay(0) |= Discounted[r](top)) == 1 / (2 - r)", "(delay(0) |= Discounted[r](top)) > 1/2"),
+    (
+        "{ Within }",
+        "(n k : nat)",
+        "(steps(n) |= Within[k](top)) == (n <= k)",
+        "(steps(n) |= Within[k](top)) == (n < k)",
+    ),
+    (
+        "{ Discounted }",
+        "(r : prob)",
+        "(delay(0) |= Discounted[r](top)) == 1 / (2 - r)",
+        "(delay(0) |= Discounted[r](top)) > 1/2",
+    ),
     ("Cost", "(n : nat)", "(grow(n) |= C(top)) == infinity", "(grow(n) |= C(top)) <= 0"),
     ("Cost", "(n : nat)", "(pay(n) |= C(top)) == 2 * n", "(pay(n) |= C(top)) <= n"),
     ("Store", "(d : nat)", "(less(d) |= G(top)) == (d > 0)", "(less(d) |= G(top)) == true"),
@@ -73,8 +100,13 @@ PAIRS = [
         "(move |= step(G(const(state[y] >= n)), state[x] == n)) == true",
         "(move |= step(G(const(state[y] == n)), state[x] == n)) == true",
     ),
-    ("Pure", "(n : nat)", "(gauss(0, n, 0) |= Halts({s => 2 * s == n * (n + 1)})) == true", "(gauss(0, n, 0) |= Halts({s => s >= 2 * n})) == true"),
-]  # fmt: skip
+    (
+        "Pure",
+        "(n : nat)",
+        "(gauss(0, n, 0) |= Halts({s => 2 * s == n * (n + 1)})) == true",
+        "(gauss(0, n, 0) |= Halts({s => s >= 2 * n})) == true",
+    ),
+]
 
 
 def law_of(text):
@@ -141,6 +173,7 @@ def test_a_claim_that_an_invariant_shows_false_is_not_bounded():
     [
         ("under Reward eval it (n : nat): drift(n) |= R(bottom)", "3 * n"),
         ("under Reward eval it: count(0) |= R({n => n * n})", "3"),
+        ("under Reward eval it: stake[1/2](1) |= R({s => s})", "infinity"),
         ("under Prob eval it: count(0) |= E({2})", "1/8"),
         ("under Store eval it (n : nat): move |= G(const(state[y] == n))", "n == state[x] + state[y]"),
         ("under Store eval it: lookup[x](a. return a / 2) |= G({n => n % 2 == 0})", None),

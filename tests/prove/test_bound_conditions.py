@@ -14,6 +14,7 @@ from qlogic.elaborate.loading import Loader
 from qlogic.prove.programs.bounds.equations import System
 from qlogic.prove.programs.bounds.execution import OutOfScopeError
 from qlogic.prove.programs.bounds.goals import Goal
+from qlogic.prove.programs.bounds.growth import Growth
 from qlogic.prove.programs.bounds.instances import by_instances
 from qlogic.prove.programs.bounds.invariants import Bound
 from qlogic.prove.programs.bounds.lower import Descent, Stage
@@ -21,6 +22,7 @@ from qlogic.prove.programs.bounds.potentials import Potential
 from qlogic.prove.programs.bounds.rule import Argument, Checked, by_bounds
 from qlogic.prove.programs.bounds.summaries import Advice
 from qlogic.prove.programs.bounds.upper import Induction
+from qlogic.prove.programs.bounds.validity import is_valid
 from qlogic.prove.programs.bounds.variants import Variant
 from qlogic.prove.programs.exact_value import by_exact_value
 from qlogic.prove.programs.inquiry import Inquiry
@@ -106,6 +108,29 @@ def test_induction():
     assert true.failure(Induction(true.invariant("n + 1"))) is None
     for rounds in (1, 2, 25):
         assert false.failure(Induction(false.invariant("n + 999/1000"), rounds)) == "a round keeps the invariant"
+
+
+def test_two_rounds_keep_what_one_does_not():
+    text = """def rec flag(f: nat, n: nat): F nat = if f != 1 then return n else por(flag(0, n), flag(1, n + 1))
+    under Reward law it (f n : nat): (flag(f, n) |= R({r => r})) <= n + 1"""
+    loop = Loop(text, upper=True)
+    assert [loop.failure(Induction(loop.invariant("n + 1"), k)) for k in (1, 2)] == [
+        "a round keeps the invariant",
+        None,
+    ]
+
+
+def test_multiplying_out_keeps_each_case():
+    loop = above("(count(n) |= R(top)) <= 0")
+    cube = "(n + 1) * (n + 1) * (n + 1)"
+    assert is_valid(loop.inquiry, loop.context.true, loop(f"({cube} == ((n + 3) * n + 3) * n + 1)"))
+    for wrong in (
+        f"({cube} == n * n * n + 1)",
+        f"(n == 0 or {cube} > 8)",
+        f"(n != 0 or {cube} > 1)",
+        f"(n < 9 or {cube} > 1000)",
+    ):
+        assert not is_valid(loop.inquiry, loop.context.true, loop(wrong))
 
 
 def test_nothing_is_assumed_outside_the_region():
@@ -240,6 +265,20 @@ def test_the_weights_of_a_round_are_chances():
     loop = Loop(text, upper=False)
     variant = loop.variant("if n == 0 then 1 else 0", ceiling="2", height="1")
     assert loop.descent("if n == 0 then 2 else 1", reason=variant) == "the weights of a round are chances"
+
+
+def test_growth():
+    def failure(loop, weight, rate):
+        return loop.descent("infinity", reason=Growth({loop.point: loop(f"({weight})")}, loop(f"({rate})")))
+
+    text = "def rec f(n: nat): F unit = cost[{}](f(n + 1)) under Reward law it: (f(0) |= R(bottom)) >= infinity"
+    assert failure(Loop(text.format("1"), upper=False), "1", "1") is None
+    loop = Loop(text.format("1 / ((n + 1) * (n + 1))"), upper=False)
+    assert failure(loop, "1", "1/1000") == "a round raises the multiple"
+    assert failure(loop, "1", "1 / ((n + 1) * (n + 1))") == "the rate is the same in every round"
+    assert failure(loop, "1", "0") == "the rate is above 0"
+    assert failure(loop, "0", "1") == "the weight is above 0"
+    assert "finite reward" in failure(below("(up(n) |= E(top)) >= 1"), "1", "1")
 
 
 def test_an_index_stays_in_its_sort():

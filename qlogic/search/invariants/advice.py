@@ -32,7 +32,7 @@ WORTH = "worth"
 
 
 class Guesser:
-    """With `affine`, the hypothesis is about any worth of the results that is a polynomial, and else about the claim's."""
+    """With `affine`, a hypothesis is about any polynomial worth of the results, and else about the claim's formula."""
 
     def __init__(self, goal: Goal, solver: Solver, lemmas: Sequence[Law], affine: bool) -> None:
         self._goal, self._solver, self._lemmas, self._affine = goal, solver, lemmas, affine
@@ -162,7 +162,7 @@ class Guesser:
         return list(dict.fromkeys(each for each in usable if domain is not Basic.NAT or each.bounds.whole))
 
     def _polynomial(self, observed: Observed, sequel: Sequel) -> Advice:
-        """The coefficients are read off what follows the call. Under another call they are taken to stay as they are."""
+        """The coefficients are read off what follows the call. Under another call they are taken not to change."""
         scale = observed.modality.leaves.scale
         actual, first = [reading.value for reading in sequel.readings], sequel.results[0]
         domain: Domain = Basic.PROB if scale is Scale.PROB else Scale.REWARD

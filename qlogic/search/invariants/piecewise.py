@@ -45,9 +45,13 @@ Amount: TypeAlias = Polynomial | Infinity | Extremum
 
 
 class Algebra:
-    """The indeterminates of one search, and its budget, which is counted in steps so that load does not change it."""
+    """The indeterminates of one search, and its budget, which is counted in steps so that load does not change it.
 
-    def __init__(self, context: Context, steps: int) -> None:
+    With `trusting`, a divisor is taken to be above 0 without a look.
+    """
+
+    def __init__(self, context: Context, steps: int, trusting: bool = False) -> None:
+        self.trusting = trusting
         self.context = context
         self.steps = steps
         self.unknowns: dict[Expr, int] = {}
@@ -250,7 +254,8 @@ class Evaluation:
         if isinstance(amount, Infinity):
             return {}
         divisor, sign = plain(amount), 1
-        if not p.has_unknowns(divisor) and not self.holds(divisor, strict=True):
+        trusted = any(divisor) and (self._algebra.trusting or p.has_unknowns(divisor))
+        if not trusted and not self.holds(divisor, strict=True):
             if self.holds(divisor):
                 return {}
             divisor, sign = p.negative(divisor), -1

@@ -33,8 +33,8 @@ _UNROLLING_STEPS, _STEPS_A_NODE = 100_000, 10
 _SHAPES = (
     Shape(Cut.NONE, 0), Shape(Cut.NONE, 1), Shape(Cut.GUARDS, 1), Shape(Cut.NONE, 2), Shape(Cut.NONE, 1, 1),
     Shape(Cut.GUARDS, 1, 1), Shape(Cut.TESTS, 1), Shape(Cut.GUARDS, 2), Shape(Cut.VALUES, 1), Shape(Cut.TESTS, 1, 1),
-    Shape(Cut.GUARDS, 1, 2), Shape(Cut.TESTS, 2), Shape(Cut.GUARDS, 2, 2), Shape(Cut.GUARDS, 3), Shape(Cut.VALUES, 1, 2),
-    Shape(Cut.VALUES, 2), Shape(Cut.VALUES, 1, 4), Shape(Cut.GUARDS, 4),
+    Shape(Cut.GUARDS, 1, 2), Shape(Cut.TESTS, 2), Shape(Cut.GUARDS, 2, 2), Shape(Cut.GUARDS, 3), Shape(Cut.EDGES, 1),
+    Shape(Cut.VALUES, 1, 2), Shape(Cut.VALUES, 2), Shape(Cut.VALUES, 1, 4), Shape(Cut.GUARDS, 4),
 )  # fmt: skip
 _OBJECTIVE_SAMPLES = 12
 
@@ -105,9 +105,8 @@ class Synthesis:
         strongest = {
             point: context.constant(point.scale.bottom if system.upper else point.scale.top) for point in system.rounds
         }
-        if all(point.scale is not Scale.REWARD or system.upper for point in system.rounds):
-            yield self._on(dict.fromkeys(system.rounds, context.true), strongest)
-            yield self._on(self._regions, strongest)
+        yield self._on(dict.fromkeys(system.rounds, context.true), strongest)
+        yield self._on(self._regions, strongest)
         if all(point.scale is Scale.BOOL for point in system.rounds):
             for learnt in () if system.summarises else truth_tables.conditions(system, self._algebra, self._steps):
                 yield self._on(dict.fromkeys(system.rounds, context.true), learnt)
@@ -119,6 +118,9 @@ class Synthesis:
                 for exact in (True,) if not self._demand else (False,) if system.upper else (True, False):
                     if values := self._solved(shape, exact):
                         yield self._on(self._regions, values)
+            if not self._demand and system.upper:
+                # An infinite reward has no other bound from above.
+                yield {}
 
     def _shapes(self) -> Iterator[Shape]:
         seen: list[object] = []
@@ -185,7 +187,7 @@ class Synthesis:
         )
 
     def _is_kept(self, invariant: Invariant) -> bool:
-        """Whether a round keeps it. With no demand, it must be a solution."""
+        """Whether a round keeps it."""
         system, context = self._system, self._context
         conditions = []
         for point, bound in invariant.items():
@@ -198,7 +200,7 @@ class Synthesis:
         return True is self._trials.outcome(conditions)
 
     def _simplified(self, invariant: Invariant) -> Invariant:
-        """With no more in its regions than it needs, for the person who reads it. The regions help to find a measure."""
+        """With no more in its regions than it needs. A bound from below keeps them, as they help to find a measure."""
         context = self._context
         if not self._system.upper or not self._demand:
             return invariant
@@ -248,7 +250,7 @@ class Synthesis:
         return {point: filled(context, value, solution) for point, value in values.items()}
 
     def _added(self, point: Point) -> list[Expr]:
-        """Where one call is the worth of another's results, a coefficient on that worth would make the search nonlinear."""
+        """Where one call is the worth of another's results, a coefficient on that worth would be multiplied."""
         nested = any(self._system.has_calls(*step.call.arguments) for step in self._steps)
         return [
             each for each in point.variables if nested and each.data.name == WORTH and point.scale is not Scale.PROB

@@ -23,7 +23,7 @@ from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.smt.rewriting import replace
 
 _MOST_PIECES = 150
-_FEW_VALUES = 32
+_FEW_VALUES, _EDGE_VALUES = 32, 12
 _LARGEST_STRIDE = 6
 
 
@@ -34,6 +34,8 @@ class Cut(IntEnum):
     GUARDS = 1
     TESTS = 2
     VALUES = 3
+    # The least values of a variable that has many.
+    EDGES = 4
 
 
 class Shape(NamedTuple):
@@ -149,6 +151,12 @@ class Templates:
         for residue in (each for each in residues if each.bounds.high < _LARGEST_STRIDE):
             tests += [
                 context.equal(residue, context.constant(each)) for each in range(int(residue.operands[1].data) - 1)
+            ]
+        counters = [each for each in point.variables if each.kind == "number" and each.bounds.whole]
+        for counter in counters if cut >= Cut.EDGES else ():
+            tests += [
+                context.at_most(counter, context.constant(each))
+                for each in range(_EDGE_VALUES // len(counters) ** 2 + 1)
             ]
         return [each for each in dict.fromkeys(tests) if system.belongs(point, each)]
 

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import partial
 from itertools import islice, product
 
 from qlogic.core.spaces import Scale
 from qlogic.prove.programs.bounds.equations import Call, System
+from qlogic.prove.programs.bounds.growth import Growth, growth_conditions
 from qlogic.prove.programs.bounds.invariants import Invariant, bound_at, trivial
 from qlogic.prove.programs.bounds.lower import Stage, compared
 from qlogic.prove.programs.bounds.points import Point
@@ -22,7 +24,8 @@ from qlogic.search.invariants.trials import Trials
 from qlogic.smt.expressions import Expr, subexpressions
 
 _MOST_COMPONENTS = 6
-_MOST_SCHEDULERS = 4
+_MOST_SCHEDULERS, _MOST_WEIGHTS = 4, 9
+_SMALL_RATE = Fraction(1, 1000)
 
 
 class Termination:
@@ -91,6 +94,8 @@ class Termination:
     def _stage(self, points: Sequence[Point]) -> Stage | None:
         if measure := self._measure(points, Shape(Cut.NONE, 1)):
             return Stage(measure)
+        if all(self._invariant[point].value is self._context.infinity for point in points):
+            return self._growing(points)
         by_chance = all(
             point.scale in (Scale.PROB, Scale.REWARD) and is_tame(self._system, self._bodies[point]) for point in points
         )
@@ -112,6 +117,18 @@ class Termination:
                     return Stage(measures, reason, scheduler)
             if not shapes and (measure := self._measure(points, Shape(Cut.TESTS, 1))):
                 return Stage(measure)
+        return None
+
+    def _growing(self, points: Sequence[Point]) -> Stage | None:
+        """The weight is 1 or a variable, and the rate is small."""
+        system, context = self._system, self._context
+        regions = {point: self._active[point] for point in points}
+        known = partial(bound_at, system, self._invariant)
+        options = [[context.one, *[each for each in point.variables if each.kind == "number"]] for point in points]
+        for weights in islice(product(*options), _MOST_WEIGHTS):
+            growth = Growth(dict(zip(points, weights, strict=True)), context.constant(_SMALL_RATE))
+            if self._trials.outcome(growth_conditions(system, growth, regions, known)):
+                return Stage(dict.fromkeys(points, ()), growth)
         return None
 
     def _openness(self, measures: Mapping[Point, Sequence[Expr]]) -> Callable[[Point, Call], Expr]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.prove.programs.bounds.invariants import Condition
+from qlogic.prove.programs.bounds.validity import cases
 from qlogic.search.invariants.piecewise import Algebra
 from qlogic.smt.expressions import Expr
 from qlogic.smt.solver import Solver
@@ -22,13 +23,12 @@ class Trials:
         """None if the solver could not tell, which uses up much of the budget."""
         context = self._algebra.context
         for _, premise, conclusion in conditions:
-            self._algebra.spend(_QUERY_STEPS)
-            try:
-                if self._solver.find(
-                    context.all_of([self._assumptions, premise, context.negate(conclusion)]), _SECONDS
-                ):
-                    return False
-            except UndecidedError:
-                self._algebra.spend(_UNDECIDED_STEPS)
-                return None
+            for case in cases(context, context.implies(context.both(self._assumptions, premise), conclusion)):
+                self._algebra.spend(_QUERY_STEPS)
+                try:
+                    if self._solver.find(context.negate(case), _SECONDS):
+                        return False
+                except UndecidedError:
+                    self._algebra.spend(_UNDECIDED_STEPS)
+                    return None
         return True

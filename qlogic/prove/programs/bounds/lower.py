@@ -3,7 +3,8 @@
 The points are taken in stages, and a stage may use the bounds of those before it. Within a stage, a lexicographic
 measure gives a well-founded order: some component is at least 0 and falls by at least 1, and none before it rises. A
 call at which the measure falls has its bound by induction. Any other call counts as bottom, unless no component rises
-and the stage has a further reason that nothing is lost: see `shortfall.py`.
+and the stage has a further reason that nothing is lost: see `shortfall.py`. An infinite reward has a rule of its own,
+in `growth.py`.
 
 The true degrees V satisfy Φ(V) ⊑ V because the rules are continuous. So I(x) ⊑ Φ(I where it is known)(x) ⊑ V(x).
 """
@@ -11,9 +12,11 @@ The true degrees V satisfy Φ(V) ⊑ V because the rules are continuous. So I(x)
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from qlogic.prove.programs.bounds.equations import Call, System
+from qlogic.prove.programs.bounds.growth import Growth, growth_conditions
 from qlogic.prove.programs.bounds.invariants import (
     Condition,
     Invariant,
@@ -36,7 +39,7 @@ class Stage(NamedTuple):
     """`measures` has the points of the stage, each with the same number of components."""
 
     measures: Mapping[Point, Sequence[Expr]]
-    reason: Potential | Variant | None = None
+    reason: Potential | Variant | Growth | None = None
     scheduler: Scheduler | None = None
 
 
@@ -84,8 +87,13 @@ def descent_conditions(system: System, descent: Descent) -> Iterator[Condition]:
             "the measure is finite and of the loop's variables",
             sound and len({*map(len, measures.values())}) == 1,
         )
-        for point in measures:
-            yield from _at_point(system, invariant, stage, earlier, point)
+        if isinstance(stage.reason, Growth):
+            regions = {point: active(system, invariant, point) for point in measures}
+            known = partial(bound_at, system, {point: invariant[point] for point in earlier})
+            yield from growth_conditions(system, stage.reason, regions, known)
+        else:
+            for point in measures:
+                yield from _at_point(system, invariant, stage, earlier, point)
         earlier = earlier.union(measures)
 
 

@@ -1,9 +1,9 @@
 """How a round passes on the amount D = max(I − V, 0) by which the true degrees V may fall short of an invariant I.
 
 Over `prob` and `reward`, let a round Φ be made of sums with no negative weight, tests that look at no degree, `min`,
-`max`, and products of probabilities. Let Φ₀ be Φ with no costs, with 0 at the exits, with the maximum at every choice and
-a sum for a product. Then Φ(f + g) ≤ Φ(f) + Φ₀(g), so I ≤ Φ(I) and Φ(V) ≤ V give D ≤ Φ₀(D). A reason for termination shows
-from this that D = 0.
+`max`, and products of probabilities. Let Φ₀ be Φ with no costs, with 0 at the exits, with the maximum at every choice
+and a sum for a product. Then Φ(f + g) ≤ Φ(f) + Φ₀(g), so I ≤ Φ(I) and Φ(V) ≤ V give D ≤ Φ₀(D). A reason for termination
+shows from this that D = 0.
 
 A helpful scheduler may first fix its choices: that can only lower Φ, and I ≤ Φ(I) is then checked of the lower one.
 """
@@ -24,7 +24,7 @@ Scheduler: TypeAlias = Mapping[Expr, Sequence[tuple[Expr, int]]]
 
 
 class Shortfall(NamedTuple):
-    """One round from `point`, where `active` holds and the invariant is `value`. D is 0 at a call that is not `open`."""
+    """One round from `point`, where `active` holds and the invariant is `value`. D is 0 at calls not `open`."""
 
     system: System
     point: Point

@@ -5,8 +5,8 @@ monotone in the worth of the results. So if each result is worth at most what a 
 under ψ is one on the whole, and so from below. The bound on M comes from a lemma, or is the degree at a control point.
 
 The worth may first be moved by an `offset` a: x + a over `reward` and `cost`, a · x over `prob`, `a and x` over `bool`.
-The bound then moves alike, by induction on prunings, if every rule commutes with the move and the move keeps
-divergence on the right side.
+The bound then moves alike, by induction on prunings, if every rule commutes with the move and the move keeps divergence
+on the right side.
 """
 
 from __future__ import annotations

@@ -1,8 +1,8 @@
 """Bounds from above in the truth order, by k-induction. Write Φ for one round and Ψ(f) for Φ(f) ∧ I.
 
 If Φ(Ψᵏ⁻¹(I)) ⊑ I, then f = Ψᵏ⁻¹(I) has Φ(f) ⊑ f: the Ψⁿ(I) descend, so Φ(f) ⊑ Φ(Ψᵏ⁻²(I)) ∧ I = f. By induction on
-depth, f then bounds every pruning, and so their supremum. This needs monotone rules. With k = 1 it is Park's rule, which
-also holds where calls are summarised, by induction on the depth of recursion.
+depth, f then bounds every pruning, and so their supremum. This needs monotone rules. With k = 1 it is Park's rule,
+which also holds where calls are summarised, by induction on the depth of recursion.
 """
 
 from __future__ import annotations

@@ -1,12 +1,12 @@
-"""Nothing of a bounded invariant is lost in the limit if the loop ends almost surely (McIver, Morgan, Kaminski, Katoen).
+"""Nothing of a bounded invariant is lost if the loop ends almost surely (McIver, Morgan, Kaminski, Katoen).
 
 Fix at each choice the operand that passes on most of the shortfall D. As Φ₀(1) ≤ 1, the rounds are then a Markov chain,
 and D is at most the invariant's `ceiling` times the chance that the chain never leaves the open calls.
 
 The variant W is finite and at least 0. In each round the chain leaves, or W falls by at least 1, with a chance of at
-least `chance` / (1 + W)^`decay`. That is bounded away from 0 while W ≤ h, so the chain cannot stay below any h for ever.
-Either W has a `height` that it never passes, or it does not rise in expectation and so passes h with a chance of at most
-W / h. In both cases the chain leaves almost surely.
+least `chance` / (1 + W)^`decay`. That is bounded away from 0 while W ≤ h, so the chain cannot stay below any h for
+ever. Either W has a `height` that it never passes, or it does not rise in expectation and so passes h with a chance of
+at most W / h. In both cases the chain leaves almost surely.
 """
 
 from __future__ import annotations
