@@ -27,11 +27,15 @@ class Junction(NamedTuple):
 Constraint: TypeAlias = Sign | Junction | bool
 
 # Z3's own count of steps, which unlike a time does not depend on the load.
-_MOST_STEPS, _MOST_STEPS_IF_NONLINEAR = 1_500_000, 150_000
+_MOST_STEPS, _MOST_STEPS_IF_NONLINEAR = 1_500_000, 30_000
 
 
 class Coefficients:
+    """`work` is how many steps the last problem took, where those of a nonlinear one count many times over."""
+
     def __init__(self) -> None:
+        self.work = 0
+        self._counted = 0
         self._context: Any = None
 
     def solve(self, constraint: Constraint, least: Polynomial | None, seconds: float) -> dict[int, Rational] | None:
@@ -40,6 +44,7 @@ class Coefficients:
 
         writer = _Writer()
         body = writer.constraint(constraint)
+        self.work = 0
         if body == "false":
             return None
         lines = [f"(assert {body})"]
@@ -56,9 +61,13 @@ class Coefficients:
         solver.set("rlimit", _MOST_STEPS_IF_NONLINEAR if writer.nonlinear else _MOST_STEPS)
         solver.from_string("\n".join([*(f"(declare-const {name} Real)" for name in names.values()), *lines]))
         try:
-            if solver.check() != z3.sat:
-                return None
+            status = solver.check()
         except z3.Z3Exception:
+            status = z3.unknown
+        counted = dict(iter(solver.statistics())).get("rlimit count", self._counted)
+        self.work = (counted - self._counted) * (_MOST_STEPS // _MOST_STEPS_IF_NONLINEAR if writer.nonlinear else 1)
+        self._counted = counted
+        if status != z3.sat:
             return None
         model, values = solver.model(), {}
         for number in (number for number in names if number < 0):

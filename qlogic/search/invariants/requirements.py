@@ -13,8 +13,9 @@ from qlogic.search.invariants.positivity import every, positive, some, vanishing
 from qlogic.smt.coefficients import Coefficients, Constraint
 from qlogic.smt.expressions import Expr
 
-_SOLVING_STEPS = 600
-_SECONDS = 5.0
+_SOLVING_STEPS, _SOLVER_STEPS_A_STEP = 600, 20
+# Only a safeguard: the solver stops by its own count of steps.
+_SECONDS = 10.0
 
 
 class Requirements:
@@ -49,6 +50,7 @@ class Requirements:
             every(constraints), objective if isinstance(objective, dict) else None, seconds
         )
         if values is None:
+            algebra.spend(self._coefficients.work // _SOLVER_STEPS_A_STEP)
             return None
         return {node: context.constant(values.get(number, 0)) for node, number in algebra.unknowns.items()}
 

@@ -21,7 +21,7 @@ from qlogic.smt.rewriting import replace
 
 
 class Argument(NamedTuple):
-    """`reachable` holds of every instance of a point that a run meets. It is needed only if an index may be at fault."""
+    """`reachable` holds of every instance of a point that a run meets. It matters only if an index may be at fault."""
 
     system: System
     steps: Induction | Descent
