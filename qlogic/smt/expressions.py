@@ -90,20 +90,25 @@ class Expr:
 
 serial_of = attrgetter("serial")
 TRUTH_BOUNDS = Bounds(0, 1, finite=True, whole=True)
+_BOOLEANS = (Basic.BOOL, Scale.BOOL)
+_NUMBER_BOUNDS: dict[Domain, Bounds] = {
+    Basic.NAT: Bounds(0, INFINITY, finite=True, whole=True),
+    Basic.REAL: Bounds(0, INFINITY, finite=True),
+    Basic.PROB: Bounds(0, 1, finite=True),
+    Scale.PROB: Bounds(0, 1, finite=True),
+    Scale.REWARD: Bounds(0, INFINITY, finite=False),
+    Scale.COST: Bounds(0, INFINITY, finite=False),
+}
 
 
 def kind_of(domain: Domain) -> Kind:
     if isinstance(domain, NamedSort):
         return "label"
-    return "bool" if domain in (Basic.BOOL, Scale.BOOL) else "number"
+    return "bool" if domain in _BOOLEANS else "number"
 
 
 def bounds_of(domain: Domain) -> Bounds:
-    if kind_of(domain) != "number":
-        return TRUTH_BOUNDS
-    if domain in (Basic.PROB, Scale.PROB):
-        return Bounds(0, 1, finite=True)
-    return Bounds(0, INFINITY, finite=isinstance(domain, Basic), whole=domain is Basic.NAT)
+    return _NUMBER_BOUNDS.get(domain, TRUTH_BOUNDS)
 
 
 def subexpressions(roots: Iterable[Expr]) -> list[Expr]:

@@ -16,6 +16,17 @@ from qlogic.smt.intervals import bounded_product
 from qlogic.smt.systems import exact_solution
 
 _HALF, _QUARTER = Fraction(1, 2), Fraction(1, 4)
+_PROBABILITIES = (0, 1, _HALF, _QUARTER, 1 - _QUARTER)
+_SIMPLE: dict[Domain, Sequence[Scalar]] = {
+    Basic.BOOL: (False, True),
+    Scale.BOOL: (False, True),
+    Basic.PROB: _PROBABILITIES,
+    Scale.PROB: _PROBABILITIES,
+    Basic.NAT: (0, 1, 2, 3),
+    Basic.REAL: (0, 1, 2, _HALF),
+    Scale.REWARD: (0, 1, 2, _HALF, INFINITY),
+    Scale.COST: (INFINITY, 0, 1, 2, _HALF),
+}
 
 
 def simple_members(context: Context, domain: Domain) -> Sequence[Scalar]:
@@ -23,18 +34,7 @@ def simple_members(context: Context, domain: Domain) -> Sequence[Scalar]:
     if isinstance(domain, NamedSort):
         declared = [label for label in context.labels if label.sort is domain]
         return (*declared, context.further_label(domain, 0), context.further_label(domain, 1))
-    match domain:
-        case Basic.BOOL | Scale.BOOL:
-            return (False, True)
-        case Basic.PROB | Scale.PROB:
-            return (0, 1, _HALF, _QUARTER, 1 - _QUARTER)
-        case Basic.NAT:
-            return (0, 1, 2, 3)
-        case Basic.REAL:
-            return (0, 1, 2, _HALF)
-        case Scale.REWARD:
-            return (0, 1, 2, _HALF, INFINITY)
-    return (INFINITY, 0, 1, 2, _HALF)
+    return _SIMPLE[domain]
 
 
 class Model:

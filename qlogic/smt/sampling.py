@@ -7,9 +7,8 @@ from fractions import Fraction
 from random import Random
 
 from qlogic.core.spaces import Scale
-from qlogic.core.types import Basic
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Expr, Scalar, bounds_of, serial_of, subexpressions
+from qlogic.smt.expressions import Expr, Scalar, serial_of, subexpressions
 from qlogic.smt.models import Model, simple_members
 
 _GRAIN = 1 << 12
@@ -22,8 +21,8 @@ def sample(context: Context, applications: Sequence[Expr], number: int, generic:
     choices: dict[Expr, Scalar] = {}
     for node in applications:
         domain = node.data.domain
-        if generic and node.kind == "number" and domain is not Basic.NAT:
-            choices[node] = Fraction(random.randrange(1, _GRAIN), _GRAIN) * (1 if bounds_of(domain).high == 1 else 8)
+        if generic and not node.bounds.whole:
+            choices[node] = Fraction(random.randrange(1, _GRAIN) * (1 if node.bounds.high == 1 else 8), _GRAIN)
         else:
             choices[node] = random.choice(simple_members(context, domain))
     return Model(context, choices)

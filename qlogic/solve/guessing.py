@@ -68,7 +68,9 @@ def _spread(
     closed = set(pending)
     for unknown in pending:
         if unknown in sums:
-            value, best = game.total(unknown), None
+            (value, weights), best = sums[unknown], None
+            for operand, weight in weights:
+                value += weight * values[operand]
         else:
             takes_largest, operands = extrema[unknown]
             best = choices[unknown]

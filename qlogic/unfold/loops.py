@@ -37,7 +37,9 @@ class Loops:
     def solve(self, members: Sequence[Member], wanted: Sequence[int]) -> list[Expr] | None:
         """The values of the members at the wanted positions, or None if some rule has no shape that can be solved."""
         context = self._context
-        scales = {scale for scale, _, _ in members}
+        # Hashing a member of an enumeration is slow.
+        first = members[0][0]
+        scales = {first, *[scale for scale, _, _ in members if scale is not first]}
         if len({scale.reversed for scale in scales}) > 1:
             return None
         own: list[Row] = []
@@ -62,7 +64,7 @@ class Loops:
         if len(rows) >= _MERGED_FROM and (fewer := merged(rows, wanted)):
             rows, kept = fewer
             capped, asked = sum(old < capped for old in kept), [kept[each] for each in wanted]
-        shape = Shape(tuple(rows), members[0][0].reversed, max(scale.greatest + 0 for scale in scales), capped)
+        shape = Shape(tuple(rows), first.reversed, max(scale.greatest + 0 for scale in scales), capped)
         values = self._solution(shape, coefficients + extra_coefficients, asked)
         return [
             context.less(context.zero, value) if members[position][0] is Scale.BOOL else value

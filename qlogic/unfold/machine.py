@@ -153,10 +153,9 @@ class Machine:
             code, environment, given, frame = here
             block = code.block
             if block is not None and compiling and (further := block(environment, given, frame)):
-                if further[0].instruction == "fix":
-                    return further
-                here = further
-                continue
+                code, environment, given, frame = here = further
+                if code.block is not None:
+                    continue
             instruction = code.instruction
             if instruction == "fix":
                 return here
