@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, partial
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 from qlogic.core.claims import Comparison, Degree
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.verdicts import Verdict
 from qlogic.decide.induction import by_induction
+from qlogic.decide.interleaving import Method, interleaved
 from qlogic.decide.invariants import by_invariant
 from qlogic.decide.simulation import by_simulation
 from qlogic.decide.unfolding import Unfoldings
@@ -20,8 +21,8 @@ from qlogic.search.programs.emptiness import emptiness
 if TYPE_CHECKING:
     from qlogic.search.programs.runs.schedule import Runs
 
-# It answers None if it does not apply. An `unknown` is an objection: the claim may no longer pass as bounded.
-Method: TypeAlias = Callable[[], Verdict | None]
+# The seconds that a search for a proof has had when each further round of runs comes in.
+_SOON, _LATER, _LAST = 0.08, 0.3, 3.0
 
 
 def decide_programs(inquiry: Inquiry) -> Verdict:
@@ -56,19 +57,22 @@ def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
             return runs().insistently() or verdict
         return verdict
 
+    further, longer = running(lambda runs: runs.further()), running(lambda runs: runs.longer())
+    longest = running(lambda runs: runs.at_length())
+    turns = [(_SOON, further), (_LATER, longer), (_LAST, longest)]
     if inquiry.options.bounded:
-        return [unfoldings.at_length, running(lambda runs: runs.at_length())]
+        return [unfoldings.at_length, longest]
     return [
         partial(by_same_tree, inquiry),
         partial(by_simulation, inquiry, at_first=True),
         unfoldings.exactly,
         running(lambda runs: runs.briefly()),
-        invariant,
-        partial(by_induction, inquiry),
+        partial(interleaved, inquiry, invariant, turns),
+        partial(interleaved, inquiry, partial(by_induction, inquiry), turns),
         partial(by_simulation, inquiry, at_first=False),
-        running(lambda runs: runs.further()),
+        further,
         unfoldings.shallowly,
-        running(lambda runs: runs.at_length()),
+        longest,
         unfoldings.at_length,
     ]
 

@@ -254,3 +254,12 @@ def test_the_second_opinion_asks_no_proof_rule():
         run_deep(lambda law=law: counterexample_to(law, Options())) for law in Loader().load_text(text).module.laws
     )
     assert (false.status, true) == ("refuted", None)
+
+
+def test_a_search_for_a_proof_that_goes_on_and_on_does_not_hold_up_the_runs(monkeypatch):
+    def search_for_ever(inquiry):
+        while True:
+            inquiry.context.deadline.check()
+
+    monkeypatch.setattr(programs, "by_induction", search_for_ever)
+    assert bindings(decide("under Pure law a (n : nat): count(n) == return n % 1000")) == {"n": "1000"}

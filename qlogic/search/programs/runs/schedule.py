@@ -58,8 +58,11 @@ class Runs:
     def further(self) -> Verdict | None:
         return self._in_turns(_FURTHER)
 
+    def longer(self) -> Verdict | None:
+        return self.further() or self._in_turns(_LONG // 3)
+
     def at_length(self) -> Verdict | None:
-        return self._in_turns(_FURTHER) or self._in_turns(_LONG // 3) or self._in_turns(_LONG)
+        return self.longer() or self._in_turns(_LONG)
 
     def insistently(self) -> Verdict | None:
         """For a claim that is known to be false. One with nothing to choose is followed past any depth that was set."""
