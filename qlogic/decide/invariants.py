@@ -29,6 +29,8 @@ def by_invariant(inquiry: Inquiry) -> Verdict | None:
     if bounding.towards(goal.low) and (verdict := by_bounds(goal, bounding.checked)):
         return verdict
     bounding.against_claim()
+    if verdict := by_bounds(goal, bounding.checked):
+        return verdict
     failure = context.negate(with_bounds(goal, goal.high, bounding.checked))
     if bounding.checked and inquiry.solver.find(context.both(inquiry.assumptions, failure), _SECONDS):
         return Verdict(

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from qlogic.core.numbers import Rational, whole_if_possible
+from qlogic.smt.backend import _limited
 
 # A monomial is the sorted numbers of its unknowns.
 Polynomial: TypeAlias = dict[tuple[int, ...], Rational]
@@ -28,6 +30,7 @@ Constraint: TypeAlias = Sign | Junction | bool
 
 # Z3's own count of steps, which unlike a time does not depend on the load.
 _MOST_STEPS, _MOST_STEPS_IF_NONLINEAR = 1_500_000, 30_000
+_SECONDS_IF_NONLINEAR = 0.5
 
 
 class Coefficients:
@@ -61,12 +64,16 @@ class Coefficients:
         solver.set("rlimit", _MOST_STEPS_IF_NONLINEAR if writer.nonlinear else _MOST_STEPS)
         solver.from_string("\n".join([*(f"(declare-const {name} Real)" for name in names.values()), *lines]))
         try:
-            status = solver.check()
+            # The count of steps does not bound the time of a nonlinear problem, so its processor time is limited too.
+            with _limited(_SECONDS_IF_NONLINEAR, self._context.interrupt) if writer.nonlinear else nullcontext():
+                status = solver.check()
         except z3.Z3Exception:
             status = z3.unknown
         counted = dict(iter(solver.statistics())).get("rlimit count", self._counted)
         self.work = (counted - self._counted) * (_MOST_STEPS // _MOST_STEPS_IF_NONLINEAR if writer.nonlinear else 1)
         self._counted = counted
+        if status == z3.unknown:
+            self.work, self._counted, self._context = _MOST_STEPS, 0, None
         if status != z3.sat:
             return None
         model, values = solver.model(), {}

@@ -66,6 +66,7 @@ class Bounding:
         self.setback = setback
 
     def _side(self, entries: Sequence[Entry], upper: bool, demand: Expr | None, steps: int) -> bool:
+        nearest = None
         for system in self._systems(entries, upper):
             rules = quality(system)
             if not (rules.monotone if upper else rules.continuous):
@@ -84,9 +85,8 @@ class Bounding:
                     self.checked.append(checked)
                     return True
                 failure = f"an invariant was found, but it was not shown that {checked.failure}"
-            self.setback = (
-                failure or synthesis.setback or "no invariant was found; one can be given as a lemma, with `using`"
-            )
+            nearest = nearest or failure or synthesis.setback
+            self.setback = nearest or "no invariant was found; one can be given as a lemma, with `using`"
         return False
 
     def _systems(self, entries: Sequence[Entry], upper: bool) -> Iterator[System]:

@@ -185,7 +185,7 @@ class Chances:
             reduce(context.multiply, steady, context.constant(each))
             for each in (min(weights), reduce(lambda a, b: a * b, weights))
         )
-        found = [(least, 0), (product, 0)]
+        found = [(least, 0), (product, 0), *[(context.scale(each, min(weights)), 0) for each in steady]]
         if len(steady) < len(set(factors)):
             found += [(context.scale(product, Fraction(1, 100)), decay) for decay in (0, 1, 2)]
         return list(dict.fromkeys(found))

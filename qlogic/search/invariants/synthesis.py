@@ -115,7 +115,9 @@ class Synthesis:
                 yield self._on(self._region_search.find(degree) or self._regions, strongest)
         elif all(point.scale is not Scale.BOOL for point in system.rounds):
             for shape in self._shapes():
-                for exact in (True,) if not self._demand else (False,) if system.upper else (True, False):
+                for exact in (
+                    (True,) if not self._demand else (False,) if system.upper and not shape.fraction else (True, False)
+                ):
                     if values := self._solved(shape, exact):
                         yield self._on(self._regions, values)
             if not self._demand and system.upper:
@@ -202,7 +204,16 @@ class Synthesis:
     def _simplified(self, invariant: Invariant) -> Invariant:
         """With no more in its regions than it needs. A bound from below keeps them, as they help to find a measure."""
         context = self._context
-        if not self._system.upper or not self._demand:
+        if not self._system.upper:
+            finite = {
+                point: [context.is_finite(each) for each in point.variables if each.kind == "number"]
+                for point in invariant
+            }
+            return {
+                point: Bound(context.all_of([region, *finite[point]]), value)
+                for point, (region, value) in invariant.items()
+            }
+        if not self._demand:
             return invariant
         if len(invariant) > 1:
             whole = {point: bound._replace(region=context.true) for point, bound in invariant.items()}

@@ -21,11 +21,12 @@ from qlogic.prove.programs.bounds.execution import (
     close,
     entered,
     evaluate,
+    rewritten,
     split,
 )
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Entry, Goal
-from qlogic.prove.programs.bounds.points import Point, generalised, is_rigid
+from qlogic.prove.programs.bounds.points import Point, generalised, is_rigid, uncapped
 from qlogic.prove.programs.bounds.summaries import Adviser, Reading, Summaries, head_of
 from qlogic.smt.expressions import Expr, Symbol, subexpressions
 from qlogic.smt.rewriting import rebuild, replace
@@ -213,6 +214,7 @@ class System:
         return reading
 
     def _instance(self, observed: Observed) -> Reading:
+        observed = rewritten(observed, lambda scalar, _: uncapped(self.context, scalar))
         outline, scalars = split(observed)
         point = self._points.get(outline)
         values = point.instance(scalars) if point else None

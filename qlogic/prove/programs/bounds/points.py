@@ -49,9 +49,16 @@ def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:
     """The scalar wherever it lies in the domain, and some member of the domain elsewhere."""
     if scalar.kind != "number" or _fits(scalar, domain):
         return scalar
-    if domain in (Scale.REWARD, Scale.COST):
+    if domain in (Scale.REWARD, Scale.COST) or (domain is Basic.REAL and scalar.bounds.finite):
         return context.maximum((scalar, context.zero))
     return context.clamped(domain, scalar)
+
+
+def uncapped(context: Context, scalar: Expr) -> Expr:
+    """Without a `min` with infinity, which hides that a number is finite."""
+    if scalar.operation != "min":
+        return scalar
+    return context.minimum(each for each in scalar.operands if each is not context.infinity)
 
 
 def _fits(scalar: Expr, domain: Domain) -> bool:

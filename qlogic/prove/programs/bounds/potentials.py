@@ -25,9 +25,8 @@ def potential_conditions(shortfall: Shortfall, potential: Potential) -> Iterator
     system, point, here = shortfall.system, shortfall.point, shortfall.active
     context, (values, rate) = system.context, potential
     own = values[point]
-    yield fact(
-        system, "the potential is finite and of the loop's variables", own.bounds.finite and system.belongs(point, own)
-    )
+    yield fact(system, "the potential speaks only of the loop's variables", system.belongs(point, own))
+    yield Condition("the potential is finite", here, context.is_finite(own))
     yield fact(system, "the rate is the same in every round", rate.bounds.finite and system.belongs(None, rate))
     yield Condition("the rate is above 0", here, context.less(context.zero, rate))
     yield Condition("the potential is at least 0", here, context.at_most(context.zero, own))
