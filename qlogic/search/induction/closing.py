@@ -16,13 +16,13 @@ from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.terms import Branch, Datum, Form, Loop, Term, Unknown, mentioned
 from qlogic.search.induction.algebra import DROP, HOIST, SHARE, SWAP, Algebra
-from qlogic.search.induction.chains import conjuncts, key_of, reads, size, tightening
+from qlogic.search.induction.chains import conjuncts, first_calls, key_of, reads, size, tightening
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
 
 _MOST_ROUNDS = 24
-_MOST_ATOMS = 120
+_MOST_ATOMS, _LARGEST_TERM = 120, 200
 _MOST_STEPS = 4
 _MOST_NESTED = 3
 
@@ -71,6 +71,7 @@ class _Offer(NamedTuple):
     instance: Instance
     place: Place
     condition: Expr
+    sides: tuple[Term, Term]
     grows: bool
     key: Hashable
 
@@ -91,7 +92,7 @@ class Closing:
         self._goal, self._reading, self._known, self._effort = goal, reading, known, effort
         self._items = [_Item(atom, int(n >= reading.left_atoms), own=True) for n, atom in enumerate(reading.atoms)]
         self._done: set[Hashable] = set()
-        self._offers: dict[Hashable, list[_Offer | None]] = {}
+        self._offers: dict[Hashable, list[_Offer]] = {}
         self._tight = tightening(self._context, goal.condition)
         self._nested = 0
         self._finished = False
@@ -101,10 +102,10 @@ class Closing:
 
     def closes(self) -> bool:
         effort = self._effort
-        tiers: list[_Tier] = [partial(self._instances, False), self._unfold, partial(self._split, False)]
+        tiers: list[_Tier] = [partial(self._instances, True), self._unfold, partial(self._split, False)]
         dear: list[_Tier] = [self._congruences, self._detour]
         dear += [partial(self._algebra, kind) for kind in (HOIST, SWAP, DROP, SHARE) if kind in effort.algebra]
-        dear += [partial(self._instances, True), partial(self._split, True), self._follow, self._inductions]
+        dear += [partial(self._instances, False), partial(self._split, True), self._follow, self._inductions]
         for _ in range(_MOST_ROUNDS):
             self._tactics.spend()
             if (model := self._reading.failure()) is None:
@@ -117,7 +118,7 @@ class Closing:
             )
             active.sort(key=self._items.index)
             self.stuck = [[each.atom.term for each in active if each.side == side] for side in (0, 1)]
-            if len(self._items) > _MOST_ATOMS:
+            if len(self._items) > _MOST_ATOMS or any(size(each.atom.term) > _LARGEST_TERM for each in active):
                 break
             if not any(tier(active) for tier in tiers) and (
                 not any(self.stuck)
@@ -170,7 +171,7 @@ class Closing:
         if (grows and item.grown) or holds is context.false or not self._setting.follows(here, fits):
             return None
         key = (theorem, place, key_of(self._setting, sides.left, sides.right))
-        return _Offer(theorem, instance, place, context.both(holds, fits), grows, key)
+        return _Offer(theorem, instance, place, context.both(holds, fits), (sides.left, sides.right), grows, key)
 
     def _take(self, item: _Item, offer: _Offer | None) -> bool:
         if offer is None or not self.model[offer.condition] or not self._once(offer.key):
@@ -182,23 +183,31 @@ class Closing:
     def _use(self, item: _Item, theorem: Theorem, instance: Instance, place: Place) -> bool:
         return self._take(item, self._offer(item, theorem, instance, place, self._context.true))
 
-    def _instances(self, crosswise: bool, active: list[_Item]) -> bool:
-        """The theorems whose left side matches on the left, or right on the right; or the other way round."""
+    def _instances(self, eagerly: bool, active: list[_Item]) -> bool:
+        """First the hypotheses, each side on its own side, and the lemmas that bring the sides closer. Then any."""
         added = False
         for item in active:
             for theorem in self._known if item.steps < _MOST_STEPS and item.atom.term.is_call else ():
-                if crosswise and (
-                    theorem.goal.relation != "=="
-                    or item.steps > 1
-                    or (theorem.rule == "hypothesis" and not self._effort.algebra)
-                ):
-                    continue
-                key = (theorem, crosswise, item.atom.value, item.atom.guard, item.side)
-                if key not in self._offers:
-                    self._offers[key] = list(self._matches(item, theorem, item.side ^ crosswise, active))
-                for offer in self._offers[key]:
-                    added |= self._take(item, offer)
+                assumed = theorem.rule == "hypothesis"
+                crosswise = theorem.goal.relation == "==" and item.steps < 2 and not (assumed and (eagerly or not self._effort.algebra))
+                for side in (item.side, 1 - item.side)[: 1 + crosswise]:
+                    key = (theorem, side, item.atom.value, item.atom.guard, item.side)
+                    if key not in self._offers:
+                        self._offers[key] = list(filter(None, self._matches(item, theorem, side, active)))
+                    for offer in self._offers[key]:
+                        if assumed or not eagerly or self._brings_closer(item, offer.sides[1 - side], active):
+                            added |= self._take(item, offer)
         return added
+
+    def _brings_closer(self, item: _Item, result: Term, active: list[_Item]) -> bool:
+        """Whether the result is shorter, or begins as the other side does where the item does not."""
+        opposite = {self._beginning(each.atom.term) for each in active if each.side != item.side}
+        begins = {self._beginning(first) for first, _ in first_calls(result)}
+        aligns = self._beginning(item.atom.term) not in opposite and not begins.isdisjoint(opposite)
+        return aligns or size(result) < size(item.atom.term)
+
+    def _beginning(self, term: Term) -> Hashable:
+        return self._setting.outline(Term(term.head, term.values)).key
 
     def _matches(self, item: _Item, theorem: Theorem, side: int, active: list[_Item]) -> Iterator[_Offer | None]:
         pattern, atom, reading = self._tactics.pattern(theorem), item.atom, self._reading

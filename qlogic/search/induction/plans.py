@@ -75,8 +75,9 @@ class Measures:
         names = set(mentioned(goal.left, goal.right))
         found = [
             measure
+            for rank in range(2)
             for each in calls
-            for measure in self.of_call(each)[:2]
+            for measure in self.of_call(each)[rank : rank + 1]
             if not all(part.is_constant for part in measure) and self._is_free(measure, names)
         ]
         return list(dict.fromkeys(found))[:_MOST_MEASURES]
@@ -169,7 +170,8 @@ class Measures:
 
         partly = {(each,): outcome for each in candidates if not each.is_constant and any(outcome := falls((each,)))}
         if always := [measure for measure, outcome in partly.items() if all(outcome)]:
-            return always
+            # Measures in the same variables mostly fall together.
+            return list({frozenset(mentioned(each)): each for each in reversed(always)}.values())[::-1]
         singles = [measure[0] for measure in partly]
         pairs: list[Measure] = [(context.add(a, b),) for a, b in combinations(singles, 2)]
         return [each for each in (*pairs, *permutations(singles, 2)) if all(falls(each))][:1] or list(partly)

@@ -10,12 +10,13 @@ from qlogic.prove.programs.induction.degrees import Atom, Degrees, Place
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.substitution import Substitution, arbitrary, resumed, tagged
 from qlogic.prove.programs.induction.terms import Datum, Form, Loop, Term, Unknown, Value, Variable, parts
+from qlogic.search.induction.chains import size
 from qlogic.search.induction.slots import contents
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
 
-_MOST_STEPS = 60
+_MOST_STEPS, _MOST_GROWTH = 60, 8
 _LARGEST = 1 << 200
 
 
@@ -57,7 +58,10 @@ def rounds(
     """The slots and the state at the start of each round, and whether the run ended."""
     context, model, random = setting.context, Model(setting.context, {}), Random(world.seed)
     found: list[list[int]] = []
+    largest = size(term) + _MOST_GROWTH
     for _ in range(_MOST_STEPS):
+        if size(term) > largest:
+            break
         if isinstance(term.head, Loop) or not found:
             own, held = contents(setting, term)
             if own == shape:
