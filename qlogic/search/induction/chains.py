@@ -83,7 +83,9 @@ def reads_bound(condition: Expr) -> bool:
 def tightening(context: Context, condition: Expr) -> Substitution:
     """Puts each measure for its bound. That is the hardest case, and in it only what is really smaller is assumed."""
     limits = [each.operands for each in reversed(conjuncts(condition)) if each.operation == "at most"]
-    return Substitution(context, {high: low for low, high in limits if isinstance(high.data, Fixed) and not high.operands})
+    return Substitution(
+        context, {high: low for low, high in limits if isinstance(high.data, Fixed) and not high.operands}
+    )
 
 
 def is_recursive(goal: Goal) -> bool:

@@ -17,24 +17,17 @@ from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.terms import Branch, Datum, Form, Loop, Term, Unknown, mentioned
 from qlogic.search.induction.algebra import DROP, HOIST, SHARE, SWAP, Algebra
 from qlogic.search.induction.chains import conjuncts, first_calls, key_of, reads, size, tightening
+from qlogic.search.induction.efforts import Budget, Effort
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
 
 _MOST_ROUNDS = 24
 _MOST_ATOMS, _LARGEST_TERM = 120, 200
+# A larger query counts as several.
+_ATOMS_PER_QUERY = 16
 _MOST_STEPS = 4
 _MOST_NESTED = 3
-
-
-class Effort(NamedTuple):
-    """How often a call is unfolded, how many calls deep a proof goes, how many inductions nest, and with which lemmas."""
-
-    unfoldings: int
-    depth: int
-    inductions: int
-    algebra: frozenset[str]
-    rewriting: bool = False
 
 
 class Tactics(Protocol):
@@ -42,8 +35,9 @@ class Tactics(Protocol):
 
     setting: Setting
     algebra: Algebra
+    budget: Budget
 
-    def spend(self) -> None: ...
+    def seems_false(self, goal: Goal) -> bool: ...
     def is_hopeless(self, goal: Goal, known: Sequence[Theorem]) -> bool: ...
     def pattern(self, theorem: Theorem) -> Pattern: ...
     def by_cases(self, goal: Goal, datum: Datum, known: Sequence[Theorem], effort: Effort) -> Theorem | None: ...
@@ -107,7 +101,7 @@ class Closing:
         dear += [partial(self._algebra, kind) for kind in (HOIST, SWAP, DROP, SHARE) if kind in effort.algebra]
         dear += [partial(self._instances, False), partial(self._split, True), self._follow, self._inductions]
         for _ in range(_MOST_ROUNDS):
-            self._tactics.spend()
+            self._tactics.budget.spend(1 + len(self._items) // _ATOMS_PER_QUERY)
             if (model := self._reading.failure()) is None:
                 return True
             self.model = model
@@ -189,7 +183,11 @@ class Closing:
         for item in active:
             for theorem in self._known if item.steps < _MOST_STEPS and item.atom.term.is_call else ():
                 assumed = theorem.rule == "hypothesis"
-                crosswise = theorem.goal.relation == "==" and item.steps < 2 and not (assumed and (eagerly or not self._effort.algebra))
+                crosswise = (
+                    theorem.goal.relation == "=="
+                    and item.steps < 2
+                    and not (assumed and (eagerly or not self._effort.algebra))
+                )
                 for side in (item.side, 1 - item.side)[: 1 + crosswise]:
                     key = (theorem, side, item.atom.value, item.atom.guard, item.side)
                     if key not in self._offers:
@@ -248,7 +246,9 @@ class Closing:
             datum = term.values[0] if term.head is Form.CASE and (anywhere or item.own) else None
             if (
                 isinstance(datum, Datum)
-                and datum in self._goal.variables and self._may_split(datum, anywhere) and self._effort.depth > anywhere
+                and datum in self._goal.variables
+                and self._may_split(datum, anywhere)
+                and self._effort.depth > anywhere
                 and self._once("split")
             ):
                 effort = self._effort._replace(depth=self._effort.depth - 1 - anywhere)
@@ -263,7 +263,7 @@ class Closing:
         return self._effort.depth > anywhere and self._effort.unfoldings >= 2 * again
 
     def _detour(self, _: list[_Item]) -> bool:
-        if self._effort.rewriting and self._known and self._once("detour"):
+        if self._effort.rewriting and self._known and not self._goal.is_about_degrees and self._once("detour"):
             self.whole = self._tactics.by_detour(self._goal, self._known, self._effort)
         return self.whole is not None
 
@@ -350,7 +350,9 @@ class Closing:
         return added
 
     def _inductions(self, active: list[_Item]) -> bool:
-        for left, right in self._pairs(active) if self._effort.inductions else ():
+        pairs = list(self._pairs(active)) if self._effort.inductions else []
+        # What a hypothesis made of an approximant has no mark left, and needs an induction of its own.
+        for left, right in sorted(pairs, key=lambda pair: any(pair[0].atom.outline.marks) and not pair[0].unfoldings):
             one, other = left.atom.term, right.atom.term
             if not (one.is_call and other.is_call) or self._nested >= _MOST_NESTED:
                 continue
@@ -358,9 +360,9 @@ class Closing:
             apart = one.head != other.head or isinstance(one.head, Loop) or left.atom.place != right.atom.place
             whole = one is self._goal.left and other is self._goal.right
             if apart and not whole and self._once("induction", left.atom.value, right.atom.value):
-                self._nested += 1
-                if self._from_start(
-                    left, self._tactics.by_induction(self._subgoal(left.atom, right.atom), self._known, self._effort)
-                ):
-                    return True
+                goal = self._subgoal(left.atom, right.atom)
+                if not self._tactics.seems_false(goal):
+                    self._nested += 1
+                    if self._from_start(left, self._tactics.by_induction(goal, self._known, self._effort)):
+                        return True
         return False

@@ -77,18 +77,18 @@ def completions(
     known: Mapping[Variable, Value],
     keeping: bool,
 ) -> Iterator[dict[Variable, Value]]:
-    """Where an equation leaves a choice, all but one of its holes may keep the variable that they stand for."""
+    """Where an equation leaves a choice, all but one of its holes keep the variable that they stand for, or are 0."""
     values = solved(context, equations, holes, known)
     for pattern, target in equations:
         open_ = [each for each in mentioned(pattern) if each in holes and each not in values]
-        if len(open_) > 1:
+        if len(open_) > 1 and all(isinstance(each, Expr) and each.kind == "number" for each in open_):
             if pattern.operation == target.operation and set(open_) == set(pattern.operands):
                 for operands in (target.operands, target.operands[::-1]) if len(target.operands) == len(open_) else ():
                     yield from completions(
                         context, equations, holes, {**values, **dict(zip(open_, operands, strict=True))}, keeping
                     )
-            for free in open_[:3] if keeping else ():
-                kept = {each: holes[each] for each in open_ if each is not free}
+            for free in open_[:3]:
+                kept = {each: holes[each] if keeping else context.zero for each in open_ if each is not free}
                 yield from completions(context, equations, holes, {**values, **kept}, keeping)
             return
     yield values

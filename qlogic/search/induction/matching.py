@@ -33,7 +33,7 @@ from qlogic.prove.programs.induction.terms import (
     variables,
 )
 from qlogic.prove.programs.induction.types import applied, is_value
-from qlogic.search.induction.chains import bound_by, first_calls, followed, reads, thunk_of
+from qlogic.search.induction.chains import bound_by, first_calls, followed, is_recursive, reads, thunk_of
 from qlogic.search.induction.equations import Equation, completions, solved, without_locals
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
@@ -194,7 +194,9 @@ class Pattern:
         hidden = [each for each in match.local if each not in set(parts(given))]
         if is_tail_call(pattern) and not hole.below and not reads(hidden, target):
             yield match.giving(hole, thunk_of(target, given))
-        for steps, after in _segments(target, 1 if hole.below else _LONGEST_SEGMENT):
+        # In a hypothesis about loops an unknown is a loop's body, and stays what it is.
+        longest = 1 if hole.below else _LONGEST_SEGMENT
+        for steps, after in () if self._assumed and is_recursive(self._goal) and not hole.below else _segments(target, longest):
             result = _result_of(steps, own.result)
             fits = not hole.below or (steps and isinstance(head, Unknown) and head.below >= hole.below)
             if result is not None and fits and not reads(hidden, body := followed(steps, returning(result))):

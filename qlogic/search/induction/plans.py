@@ -148,7 +148,9 @@ class Measures:
         if not again:
             return [*found, *[(each,) for each in candidates if reads([each], tuple(tests))]]
         found += self._best(candidates, [(path, step.scalar) for path, step in again])
-        return list(dict.fromkeys(found or self._in_state(loop, body, formal)))
+        # Whether these fall may depend on what the law says of the other arguments.
+        changing = [(each,) for each in candidates if reads([each], tuple(tests)) and any(step.scalar(each) is not each and not self._setting.follows(path, context.at_most(each, step.scalar(each))) for path, step in again)]
+        return list(dict.fromkeys(found or self._in_state(loop, body, formal) or changing))
 
     def _distances(self, tests: list[Value], names: set[Expr]) -> Iterator[Expr]:
         """How far each comparison is from turning."""

@@ -84,7 +84,8 @@ class _Relations:
                 for n in range(_ROUNDS)
                 if left * n < len(one) and right * n < len(other)
             ]
-            for goal, instance in self._fitted([list(each) for each in dict.fromkeys(points)]):
+            moved = [any(len({point[n] for point in rows}) > 1 for rows in (run[side][0] for run in runs)) and bool(pace) for side, pace in enumerate((left, right)) for n in range(len(self._own[side]))]
+            for goal, instance in self._fitted([list(each) for each in dict.fromkeys(points)], moved):
                 if key_of(self._setting, goal.left, goal.right) not in seen:
                     yield goal, instance
 
@@ -114,14 +115,20 @@ class _Relations:
                 found.append(([[int(Model(self._context, {})[start.scalar(each)]) for each in own]], False))
         return found
 
-    def _fitted(self, points: Sequence[Point]) -> Iterator[tuple[Goal, Instance]]:
+    def _fitted(self, points: Sequence[Point], moved: Sequence[bool]) -> Iterator[tuple[Goal, Instance]]:
         context, own = self._context, [*self._own[0], *self._own[1]]
         values = [context.variable(_name(each), Basic.NAT) for each in own]
-        free, conditions = list(range(len(own))), []
+        # What no round changes stays as it is, unless it is made of something that does change.
+        changing = [name for each, moves in zip(own, moved, strict=True) if moves for name in mentioned(each)]
+        steady = [n for n, each in enumerate(own) if not moved[n] and not reads(changing, each) and not each.operands]
+        derived = [n for n, each in enumerate(own) if not moved[n] and each.operands and each.operation != "apply" and {own[k] for k in steady}.issuperset(mentioned(each))]
+        values = [own[n] if n in steady or n in derived else each for n, each in enumerate(values)]
+        free = sorted((n for n in range(len(own)) if n not in derived and not (n in steady and (own[n].is_constant or own[n] in [own[k] for k in steady if k < n]))), key=lambda n: n not in steady)
+        conditions = []
         for polynomial in equations(points, free.copy(), 1):
             (last,) = list(polynomial)[-1]
             free.remove(last)
-            if polynomial[last,] == 1 and all(factor < 0 for key, factor in polynomial.items() if key != (last,)):
+            if last not in steady and polynomial[last,] == 1 and all(factor < 0 for key, factor in polynomial.items() if key != (last,)):
                 values[last] = _value(
                     context, {key: -factor for key, factor in polynomial.items() if key != (last,)}, values
                 )

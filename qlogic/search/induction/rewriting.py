@@ -72,7 +72,10 @@ class Rewriting:
             if goal.relation != "==" and self._goal.relation == "==":
                 continue
             pattern = self._pattern(theorem)
-            if any(above or (theorem.rule == "lemma" and not isinstance(first.head, Loop)) for first, above in pattern.triggers[begins]):
+            if any(
+                above or (theorem.rule == "lemma" and not isinstance(first.head, Loop))
+                for first, above in pattern.triggers[begins]
+            ):
                 continue
             for instance, fits in pattern.instances(begins, term, None, ()):
                 try:

@@ -14,6 +14,7 @@ from qlogic.prove.programs.induction.instances import Instance, Sides, instantia
 from qlogic.prove.programs.induction.setting import QUERY_SECONDS, Setting
 from qlogic.prove.programs.induction.substitution import renamed, resumed
 from qlogic.prove.programs.induction.terms import Loop, Observer, Term
+from qlogic.smt.divisibility import exact_quotients
 from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
 
@@ -65,9 +66,8 @@ class Reading:
         context = self._context
         self._order_approximants()
         wrong = context.any_of([context.negate(self._claim), *self._degrees.faults])
-        model = self._setting.inquiry.solver.find(
-            context.all_of([self._goal.condition, *self._facts, wrong]), QUERY_SECONDS, sweep=False
-        )
+        query = context.all_of([self._goal.condition, *self._facts, wrong])
+        model = self._setting.inquiry.solver.find(context.both(query, exact_quotients(context, query)), QUERY_SECONDS, sweep=False)
         self.settled = model is None
         return model
 
