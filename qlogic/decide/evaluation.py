@@ -11,6 +11,7 @@ from qlogic.core.claims import Evaluation
 from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.numbers import INFINITY, Infinity, Number
 from qlogic.core.quantities import Constant, Quantity
+from qlogic.core.types import Basic
 from qlogic.core.verdicts import Proof, Verdict
 from qlogic.prove.programs.exact_value import by_exact_value, printed_meaning
 from qlogic.prove.programs.inquiry import Inquiry
@@ -29,7 +30,7 @@ from qlogic.unfold.states import Locations, State
 
 _LONGEST_BITS = 200
 # The end of a range is rounded outwards to so many digits, and given up for a constant if its text is longer than this.
-_DIGITS, _LONGEST_END = 40, 600
+_DIGITS, _LONGEST_END = 40, 240
 _UNPRINTABLE = "the degree is exact, but no text was found that reads back as it; try a law about it"
 
 
@@ -53,9 +54,15 @@ def _by_invariant(inquiry: Inquiry, claim: Evaluation) -> Verdict | None:
     goal = Goal(inquiry, claim)
     bounding = Bounding(goal)
     if not bounding.exactly(goal.entries):
-        inquiry.setbacks += filter(None, [bounding.setback])
+        chances = [name for name, range_ in inquiry.law.binders if range_ is Basic.PROB]
+        hint = [
+            f"a `where` such as `0 < {name} and {name} < 1` may help" for name in chances[:1] if not inquiry.law.where
+        ]
+        inquiry.setbacks += filter(None, [bounding.setback, *hint])
         return None
     low, high = (with_bounds(goal, end, bounding.checked) for end in (goal.low, goal.high))
+    if not inquiry.solver.valid(inquiry.context.implies(inquiry.assumptions, inquiry.context.equal(low, high))):
+        return None
     return _Printer(inquiry, goal.locations, goal.state).exactly((low, high), "invariant", proof_of(bounding.checked))
 
 
