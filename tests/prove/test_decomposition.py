@@ -77,6 +77,15 @@ def solver():
             "2 * x",
             "1 + x",
         ),
+        # It reads the rules of a probability past 1, so they must be linear there too.
+        (
+            "modality P : bool to prob with Fair { return a => a, tick(x) => ? }\n"
+            "modality R : bool to reward with Fair { return a => if a then 2 else 0, tick(x) => ? }\n"
+            "modality Likely[p: prob] : bool = P > p\nmodality Rich[b: real] : bool = R > b\n"
+            "theory T = { Likely, Rich }",
+            "x",
+            "if x > 1 then 2 else x",
+        ),
         # One split has to serve the whole tree.
         ("modality Q[n: nat] : bool with ? { tick(x) => n > 0 and Q[n - 1](x) }", "Angelic", "Demonic"),
         (

@@ -49,10 +49,11 @@ class Piece(NamedTuple):
         return self.is_monotone(solver) and preserves_suprema(solver, self.value, self.scale, self.reads)
 
 
-def rule_piece(context: Context, member: Member, operator: Operator) -> Piece:
+def rule_piece(context: Context, member: Member, operator: Operator, scale: Scale | None = None) -> Piece:
+    """The calls range over `scale`, or by default each over that of its modality."""
     folder = Folder(context)
     head = folder.any_head(operator)
-    return piece_of(folder, member, lambda children, request: folder.node(head, children)(request))
+    return piece_of(folder, member, lambda children, request: folder.node(head, children)(request), scale)
 
 
 def whole_piece(context: Context, member: Member) -> Piece:
@@ -64,11 +65,13 @@ def whole_piece(context: Context, member: Member) -> Piece:
     )
 
 
-def piece_of(folder: Folder, member: Member, read: Callable[[Unknowns, Request], Expr]) -> Piece:
+def piece_of(
+    folder: Folder, member: Member, read: Callable[[Unknowns, Request], Expr], scale: Scale | None = None
+) -> Piece:
     arguments = member.arguments(folder)
 
     def build(state: State) -> Piece:
-        unknown = Unknowns(folder.context)
+        unknown = Unknowns(folder.context, scale)
         value = read(unknown, Request(member.modality, arguments, None, state))
         return Piece(value, member.modality.result.scale, dict(unknown.calls))
 

@@ -15,12 +15,16 @@ from qlogic.smt.solver import Solver
 
 
 def is_affine(modality: Modality, operators: Collection[Operator], solver: Solver, linear: bool) -> bool:
-    """Whether each rule reached is a constant plus a sum of calls, none of them negative. If `linear`, plus 0."""
+    """Whether each rule reached is a constant plus a sum of calls, none of them negative.
+
+    If `linear`, the constant is 0, and the calls may be as large as `reward` allows: an unbounded average reads the
+    rules of a probability past 1.
+    """
     for each in _by_rules(modality):
         if each.result.scale not in (Scale.PROB, Scale.REWARD):
             return False
         for operator in operators:
-            piece = rule_piece(solver.context, Member.family(each), operator)
+            piece = rule_piece(solver.context, Member.family(each), operator, Scale.REWARD if linear else None)
             if not _is_weighted_sum(piece, solver):
                 return False
             constant = replace(solver.context, piece.value, dict.fromkeys(piece.reads, solver.context.zero))
