@@ -134,7 +134,8 @@ def _tie(group: list[_Draft]) -> None:
     static = tuple([Parameter(name) for name, _ in parameters])
     mutual = len(group) > 1
     itself = group[0].name
-    if mutual:
+    # A static parameter is free under the `fix`, which must not capture one that has the definition's own name.
+    if mutual or itself in dict(parameters):
         scopes = [node for node in descendants(*[member.term for member in group]) if isinstance(node, Scope)]
         taken = {name for scope in scopes for name in scope.names}.union(
             *[dict(h.parameters) for h in headings.values()]

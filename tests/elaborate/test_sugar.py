@@ -62,6 +62,7 @@ def result_of(term):
         ("def rec f: F nat = g def d = f type u = nat def rec g: F u = if true then return 1 else f", "1"),
         ("def rec f(n: nat): F nat = uniform(n) def rec uniform(n: nat): F nat = return 9 def d = uniform(1)", "9"),
         ("def rec v(n: nat): F nat = return (n, 1) to (a, b). if a == 0 then return b else v(a - b) def d = v(2)", "1"),
+        ("def rec f[f: nat](x: nat): F nat = return f + x def d = f[3](1)", "4"),
         ("def add[n: nat](x: nat) = return x + n def d = let x be 2. add[x * 10](1)", "21"),
         ("def pick[b: bool, n: nat] = if b then n else 0 def d = let n be 2. return pick[n > 1, n + 1]", "3"),
         (
