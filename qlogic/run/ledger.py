@@ -76,7 +76,7 @@ class Ledger:
         self.answers[position] = answer
         result = answer.result if answer.problem is None else None
         for follower, means_the_same in self._followers.pop(position, {}).items():
-            if result is not None and (_by_same_tree(result) or (means_the_same and result.verdict != "refuted")):
+            if result is not None and _carries_over(result, means_the_same):
                 theory = self.laws[follower].theory
                 self.answers[follower] = Answer(result._replace(theory=theory, seconds=0.0, as_under=result.theory))
             else:
@@ -157,8 +157,11 @@ class Ledger:
         return [(self.laws[at], answer) for at, answer in sorted(self.answers.items()) if at >= self._given]
 
 
-def _by_same_tree(result: Result) -> bool:
-    return (result.verdict, result.method, result.proof, result.reason) == ("proved", "same tree", None, None)
+def _carries_over(result: Result, means_the_same: bool) -> bool:
+    # Only a matrix needs the rule, and other commands need not wait for it to load.
+    from qlogic.prove.programs.effect_free import carries_over
+
+    return carries_over(result.verdict, result.method, result.reason, means_the_same)
 
 
 def _content(outline: Outline) -> object:

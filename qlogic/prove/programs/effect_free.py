@@ -27,6 +27,11 @@ def performs_nothing(law: Law) -> bool:
     )
 
 
+def carries_over(status: str, method: str | None, note: str | None, same_meaning: bool) -> bool:
+    """Whether a verdict stands under another theory, given what `means_the_same` says. A note may not be true there."""
+    return (status, method, note) == ("proved", "same tree", None) or (same_meaning and status != "refuted")
+
+
 def means_the_same(law: Law, first: Theory, second: Theory) -> bool:
     """Whether the law, if it holds at some values of its binders under `first`, holds at them under `second`."""
     if not isinstance(law.claim, Comparison) or not _is_closed_to_effects(law) or not tells_results_apart(first):
