@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from qlogic.search.programs.runs.schedule import Runs
 
 # The seconds that a search for a proof has had when each further round of runs comes in.
-_SOON, _LATER, _LAST = 0.08, 0.3, 3.0
+_SOON, _LATER, _LAST = 0.08, 0.25, 2.0
 
 
 def decide_programs(inquiry: Inquiry) -> Verdict:

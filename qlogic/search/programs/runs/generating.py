@@ -50,17 +50,23 @@ class Generator:
 
     def __init__(self, inputs: Inputs, random: Random, magnitude: int, size: int) -> None:
         self._inputs, self._random, self._magnitude, self._size = inputs, random, magnitude, size
-        self._labels = {sort: self._some(labels) for sort, labels in inputs.labels.items()}
         self._near = [int(each) + more for each in inputs.numbers for more in (0, 1) if each + more <= 2 * magnitude]
         self._highest = random.choice((0, 1, 1, 2, 3, None, None, None))
         self._counter = count()
         self._hangs = random.choice((0, 0, 0.15, 0.3, 0.3))
+        # One operator over and over, with no other numeral than 0.
+        self._monotonous = size > 3 and random.random() < 0.15
+        if self._monotonous:
+            self._highest, self._hangs = 0, 0
+        self._labels = {
+            sort: self._some(labels) if random.random() < 0.6 else labels[:1] for sort, labels in inputs.labels.items()
+        }
         self._bushy = random.random() < 0.6
         self._has_programs = any(isinstance(each.range, ComputationType | ThunkType) for each in inputs.all)
         # A loop around an unknown body shows most in its second round, and a bound where all but one number is small.
         self._zeros = 0.15 if self._has_programs else 0.4
         self._permissions: list[Permission] = []
-        self._diverges = True
+        self._diverges, self._has_read = True, False
 
     def trial(self, fixed: Trial | None = None) -> Trial | None:
         """None if no draw of the inputs that are not `fixed` met the law's `where`."""
@@ -86,18 +92,22 @@ class Generator:
         allowed = [Permission(operator) for operator in self._inputs.operators]
         if restriction is not None:
             allowed = [_closed(each, self._inputs.values(earlier)) for each in restriction.permissions]
-        self._permissions = self._some(allowed)
+        self._permissions, self._has_read = self._some(allowed), False
+        # Each input counts from 0, so that the items of a list meet the tests of a function.
+        self._counter = count()
         size = self._size if random.random() < 0.7 else random.randint(0, self._size)
         if isinstance(range_, ComputationType):
             return self._computation(range_, (), size)
         return self._value(range_, (), size, outermost=True)
 
     def _some(self, members: list[Any]) -> list[Any]:
-        wanted = self._random.choice((1, 2, 2, 3, len(members), len(members)))
+        wanted = 1 if self._monotonous else self._random.choice((1, 2, 2, 3, len(members), len(members)))
         return self._random.sample(members, min(wanted, len(members)))
 
     def _natural(self, earlier: list[int]) -> int:
         random, draw = self._random, self._random.random()
+        if self._has_programs and random.random() < 0.3:
+            return 2
         if draw < self._zeros:
             return random.choice((0, 0, 1))
         if draw > 0.9 and earlier:
@@ -181,7 +191,7 @@ class Generator:
             return t.Record(tuple((tag, self._computation(field, scope, size)) for tag, field in type_.fields))
         thunks = [(name, each.computation) for name, each in scope if isinstance(each, ThunkType)]
         tested = [(name, each) for name, each in scope if each is not UNIT and not isinstance(each, ThunkType)]
-        weights = [3 * bool(self._permissions), 6 * bool(thunks), 2 * bool(tested)]
+        weights = [3 * bool(self._permissions), 6 * bool(thunks), (3 if len(scope) == 1 else 2) * bool(tested)]
         if size == 0 or not any(weights):
             if self._diverges and random.random() < self._hangs:
                 return t.Diverge()
@@ -189,7 +199,7 @@ class Generator:
         kind = random.choices(range(3), weights)[0]
         if kind == 0:
             # What was just read matters only if it is written or tested.
-            eager = 4 if scope and scope[-1][1] is NAT else 2
+            eager = 4 if self._has_read else 1
             odds = [eager if each.operator.takes_value else 1 for each in self._permissions]
             return self._operation(random.choices(self._permissions, odds)[0], type_, scope, size - 1)
         if kind == 1:
@@ -209,6 +219,7 @@ class Generator:
             indices = tuple(Constant(self._member(sort, self._labels)) for sort in operator.indices)
         value = self._value(NAT, scope, 0) if operator.takes_value else None
         if operator.arity is None:
+            self._has_read = True
             return t.Perform(operator, indices, value, (self._binding(NAT, type_, scope, size),))
         branches = [Scope((), self._computation(type_, scope, own)) for own in self._shares(size, operator.arity)]
         return t.Perform(operator, indices, value, tuple(branches))
@@ -233,11 +244,14 @@ class Generator:
             body = self._computation(type_, (*scope, first, second), size)
             return t.MatchPair(subject, Scope((first[0], second[0]), body))
         if isinstance(shape, SumType) and shape != BOOL:
-            arms = zip(shape.cases, self._shares(size, len(shape.cases)), strict=True)
-            return t.MatchSum(subject, tuple((tag, self._binding(a, type_, scope, own)) for (tag, a), own in arms))
+            cases = zip(shape.cases, self._shares(size, len(shape.cases)), strict=True)
+            return t.MatchSum(subject, tuple((tag, self._binding(a, type_, scope, own)) for (tag, a), own in cases))
         if shape is NAT:
-            subject = t.Primitive("==", subject, t.Numeral(self._random.choice((0, self._numeral()))))
-        return t.conditional(subject, *[self._computation(type_, scope, own) for own in self._shares(size, 2)])
+            subject = t.Primitive("==", subject, t.Numeral(self._random.choice((0, 1, self._numeral()))))
+        arms = [self._computation(type_, scope, own) for own in self._shares(size, 2)]
+        if self._diverges and self._hangs and self._random.random() < 0.5:
+            arms[self._random.randrange(2)] = t.Diverge()
+        return t.conditional(subject, *arms)
 
 
 def _closed(permission: Permission, binders: Mapping[str, Any]) -> Permission:
