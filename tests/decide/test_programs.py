@@ -30,7 +30,13 @@ def decide(text, **options):
     return Session().decide(loaded.module.laws[-1], Options(**options))
 
 
-def test_a_bounded_result_says_how_much_is_hidden():
+@pytest.fixture
+def unfolding_alone(monkeypatch):
+    monkeypatch.setattr(programs, "by_invariant", lambda inquiry: None)
+    monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
+
+
+def test_a_bounded_result_says_how_much_is_hidden(unfolding_alone):
     verdict = decide("under Prob law a depth 10: count(0) == count_after")
     assert (verdict.status, verdict.depth) == ("bounded", 10)
     assert "at most 1/1024" in verdict.reason
@@ -48,7 +54,7 @@ def test_deepening_finds_a_difference_far_down():
     assert decide(text, depth=40).status == "bounded"
 
 
-def test_running_out_of_steps_is_not_divergence():
+def test_running_out_of_steps_is_not_divergence(unfolding_alone):
     verdict = decide("under Prob law a: climb(0) == diverge")
     assert verdict.status == "unknown"
     assert "recursive calls" in verdict.reason
@@ -77,7 +83,7 @@ def test_bounded_mode_only_unfolds(claim, status):
 
 @pytest.mark.parametrize(
     ("where", "bound", "status"),
-    [("", "2 * n", "bounded"), ("where n < 6", "2 * n", "proved"), ("", "2 * n + n / 5", "refuted")],
+    [("", "2 * n", "proved"), ("where n < 6", "2 * n", "proved"), ("", "2 * n + n / 5", "refuted")],
 )
 def test_recursion_on_a_symbolic_natural(where, bound, status):
     assert decide(f"under Prob law a (n : nat) {where}: double(n) == return {bound}").status == status
@@ -197,9 +203,7 @@ def test_rules_that_are_not_monotone_give_unknown_on_an_infinite_tree():
     assert "not known to be monotone" in verdict.reason
 
 
-def test_a_finite_graph_that_seems_endless_is_explored_to_its_end(monkeypatch):
-    monkeypatch.setattr(programs, "by_invariant", lambda inquiry: None)
-    monkeypatch.setattr(programs, "by_induction", lambda inquiry: None)
+def test_a_finite_graph_that_seems_endless_is_explored_to_its_end(monkeypatch, unfolding_alone):
     text = """
     def rec f(x: nat): F nat = if (x * x) % 1000003 == 999997 or x % 1500 == 1499 then return 0
       else flip[1/2](return 0, f(x + 1) to y. return y)
