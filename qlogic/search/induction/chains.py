@@ -88,8 +88,12 @@ def tightening(context: Context, condition: Expr) -> Substitution:
     )
 
 
+def has_loop(term: Term) -> bool:
+    return any(isinstance(each.head, Loop) for each in subterms(term))
+
+
 def is_recursive(goal: Goal) -> bool:
-    return any(isinstance(each.head, Loop) for side in (goal.left, goal.right) for each in subterms(side))
+    return has_loop(goal.left) or has_loop(goal.right)
 
 
 def size(term: Term) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,6 +10,7 @@ from functools import partial
 from typing import NamedTuple, Protocol
 
 from qlogic.core.diagnostics import UndecidedError
+from qlogic.core.modalities import Operator
 from qlogic.prove.programs.induction.comparison import Reading
 from qlogic.prove.programs.induction.degrees import Atom, Place
 from qlogic.prove.programs.induction.goals import Goal, InapplicableError, Theorem
@@ -16,7 +18,7 @@ from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.terms import Branch, Datum, Form, Loop, Term, Unknown, mentioned
 from qlogic.search.induction.algebra import DROP, HOIST, SHARE, SWAP, Algebra
-from qlogic.search.induction.chains import conjuncts, first_calls, key_of, reads, size, tightening
+from qlogic.search.induction.chains import conjuncts, first_calls, is_recursive, key_of, reads, size, tightening
 from qlogic.search.induction.efforts import Budget, Effort
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
@@ -96,8 +98,8 @@ class Closing:
 
     def closes(self) -> bool:
         effort = self._effort
-        tiers: list[_Tier] = [partial(self._instances, True), self._unfold, partial(self._split, False)]
-        dear: list[_Tier] = [self._congruences, self._detour]
+        tiers: list[_Tier] = [partial(self._instances, True), partial(self._unfold, effort.unfoldings), partial(self._split, False)]
+        dear: list[_Tier] = [self._distribute, self._congruences, self._next_loops, partial(self._unfold, effort.unfoldings + 1), self._detour]
         dear += [partial(self._algebra, kind) for kind in (HOIST, SWAP, DROP, SHARE) if kind in effort.algebra]
         dear += [partial(self._instances, False), partial(self._split, True), self._follow, self._inductions]
         for _ in range(_MOST_ROUNDS):
@@ -193,9 +195,18 @@ class Closing:
                     if key not in self._offers:
                         self._offers[key] = list(filter(None, self._matches(item, theorem, side, active)))
                     for offer in self._offers[key]:
-                        if assumed or not eagerly or self._brings_closer(item, offer.sides[1 - side], active):
+                        if self._is_due(item, offer, side, eagerly, active):
                             added |= self._take(item, offer)
         return added
+
+    def _is_due(self, item: _Item, offer: _Offer, side: int, eagerly: bool, active: list[_Item]) -> bool:
+        goal = offer.theorem.goal
+        if offer.theorem.rule != "hypothesis":
+            return not eagerly or self._brings_closer(item, offer.sides[1 - side], active)
+        # A hypothesis about loops is mostly needed for the same bodies, and one about an approximant on the left.
+        bodies = [value for each, value in offer.instance.values.items() if isinstance(each, Unknown) and not each.below]
+        usual = all(isinstance(each, Unknown) for each in bodies) and not (side and any(self._setting.outline(goal.left).marks))
+        return usual or not is_recursive(goal) or not (eagerly or self._effort.stepwise)
 
     def _brings_closer(self, item: _Item, result: Term, active: list[_Item]) -> bool:
         """Whether the result is shorter, or begins as the other side does where the item does not."""
@@ -228,12 +239,12 @@ class Closing:
             for place in dict.fromkeys(places):
                 yield self._offer(item, theorem, instance, place, fits)
 
-    def _unfold(self, active: list[_Item]) -> bool:
+    def _unfold(self, most: int, active: list[_Item]) -> bool:
         added = False
         for item in active:
             if (
                 isinstance(item.atom.term.head, Loop)
-                and item.unfoldings < self._effort.unfoldings
+                and item.unfoldings < most and (most > self._effort.unfoldings or not self._is_next_loop(item))
                 and self._once("unfold", item.atom.value, item.side)
             ):
                 added |= self._adding(item, partial(self._reading.unfold, item.atom), unfoldings=1)
@@ -301,8 +312,11 @@ class Closing:
 
     def _congruences(self, active: list[_Item]) -> bool:
         context, added = self._context, False
-        for left, right in self._pairs(active) if self._effort.depth else ():
+        pairs = self._pairs(active) if self._effort.depth else ()
+        for left, right in sorted(pairs, key=lambda pair: len({self._beginning(each.atom.term) for each in pair})):
             one, other = left.atom.term, right.atom.term
+            if self._effort.stepwise and isinstance(one.head, Loop) and self._beginning(one) != self._beginning(other):
+                continue
             heads = [each.head.recursion if isinstance(each.head, Loop) else each.head for each in (one, other)]
             if heads[0] != heads[1] or one.head is Form.CASE:
                 continue
@@ -326,6 +340,28 @@ class Closing:
                     if added:
                         break
         return added
+
+    def _is_next_loop(self, item: _Item) -> bool:
+        """Whether it is a loop that the left enters after the one that the induction is on."""
+        head = item.atom.term.head
+        entered = isinstance(head, Loop) and not head.marks and item.side == 0 and item.atom.term is not self._goal.left
+        return entered and self._effort.stepwise and self._effort.inductions > 0
+
+    def _next_loops(self, active: list[_Item]) -> bool:
+        return self._inductions([each for each in active if each.side or self._is_next_loop(each)])
+
+    def _distribute(self, active: list[_Item]) -> bool:
+        """A choice that follows a call is moved before it, where the other side makes that call several times."""
+        heads = Counter((each.atom.term.head, each.side) for each in active)
+        choosing = [
+            each
+            for each in active
+            if isinstance(each.atom.term.head, Unknown)
+            and isinstance((last := each.atom.term.branches[0].body).head, Operator)
+            and len(last.branches) > 1
+            and heads[each.atom.term.head, 1 - each.side] > 1
+        ]
+        return self._algebra(HOIST, choosing)
 
     def _algebra(self, kind: str, active: list[_Item]) -> bool:
         added = False

@@ -20,7 +20,7 @@ from qlogic.prove.programs.induction.terms import Bound, Datum, Form, Term, Unkn
 from qlogic.prove.programs.induction.trees import by_induction_on_tree
 from qlogic.search.induction import plans
 from qlogic.search.induction.algebra import HOIST, NESTED, Algebra
-from qlogic.search.induction.chains import is_recursive, key_of, key_of_goal
+from qlogic.search.induction.chains import has_loop, is_recursive, key_of, key_of_goal
 from qlogic.search.induction.closing import Closing
 from qlogic.search.induction.efforts import Budget, Effort, ExhaustedError, efforts
 from qlogic.search.induction.generalising import Generaliser
@@ -141,7 +141,10 @@ class Prover:
         """An inner induction. The goal comes with all that is known on the way to it, which is first thinned out."""
 
         def find() -> Theorem | None:
+            begun = {self._key(each.goal, ()) for each in self._inductions if each.rule == "fixed-point induction"}
             for general, instance in self._generaliser.thinned(goal):
+                if self._key(general, ()) in begun:
+                    break
                 if not self._trials.seems_false(general) and (theorem := self._induct(general, known, effort)):
                     return theorem if general is goal else self._from(goal, (theorem, instance))
             return None
@@ -189,7 +192,7 @@ class Prover:
         if proof or not (effort.inductions or effort.stepwise) or self._trials.seems_false(case):
             return proof
         attempts = [partial(self._close, case, known, effort)]
-        if effort.inductions and not (on_measure and len(self._measures.of_goal(case)) < 2):
+        if effort.inductions and not (effort.stepwise and not has_loop(case.left)) and not (on_measure and len(self._measures.of_goal(case)) < 2):
             attempts.insert(int(not effort.stepwise), partial(self.by_induction, case, known, effort))
         return next(filter(None, map(self.budget.rationed, attempts)), None)
 
@@ -208,7 +211,7 @@ class Prover:
             for general, instance in self._generaliser.generalised(goal):
                 yield partial(self._by_generalising, goal, general, instance, known, effort)
         yield from approximants if measures else ()
-        if generalising and (not recursive or (effort.algebra and not effort.stepwise)):
+        if generalising and not effort.stepwise and (effort.algebra or not recursive or not effort.unfoldings):
             for unknown, arguments in plans.trees(setting, goal)[:_MOST_TREES]:
                 yield partial(self._by, partial(by_induction_on_tree, setting, goal, unknown, arguments), known, inner)
 

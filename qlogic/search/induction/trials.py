@@ -209,6 +209,9 @@ class Trials:
         operator, indices = (
             effects.permissions[-turn % len(effects.permissions)] if turn else random.choice(effects.permissions)
         )
+        # What is read is best put to use: that tells one run of a program from two.
+        writers = [each for each in effects.permissions if each[0].takes_value]
+        operator, indices = random.choice(writers) if numbers and writers and not turn else (operator, indices)
         if indices is None:
             known = [
                 [each for each in labels if each.data.sort is sort] if isinstance(sort, NamedSort) else []
@@ -220,7 +223,7 @@ class Trials:
                     for own, sort in zip(known, operator.indices, strict=True)
                 ]
             )
-        data = (context.false, *indices, *([context.constant(random.randrange(3))] if operator.takes_value else []))
+        data = (context.false, *indices, *([context.linear(random.randrange(3) + bool(numbers), [(each, 1) for each in numbers])] if operator.takes_value else []))
         binders = [arbitrary(context, "v", NAT)] if operator.arity is None else [()] * operator.arity
         branches = [
             Branch(
