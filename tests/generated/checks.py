@@ -21,7 +21,9 @@ from qlogic.solve.solutions import solve
 from qlogic.syntax.printing import show_closed, show_formula, show_number, show_quantity, show_term
 
 from .formulas import MEMBERS, Formulas
+from .outcomes import Outcome, outcome_of
 from .programs import STATIC_SORTS, Programs, is_computation, show
+from .proofs import assert_runs_find_nothing, attempt
 from .worlds import load
 
 FULL = Options(depth=3, timeout=1)
@@ -77,23 +79,22 @@ def assert_no_counterexample(case):
             outcome = replay(law, witness, partial(solve, deadline=deadline), deadline)
         except (OutOfTimeError, UndecidedError):
             return
-        assert not isinstance(outcome, Verdict), (
-            f"proved, but the reference refutes it:\n{text}{outcome.refutation[:3]}"
-        )
+        assert not isinstance(outcome, Verdict), f"proved, but the reference refutes it:\n{text}{witness}"
         assert outcome.left is not None or "`where`" in outcome.reason, outcome.reason
 
 
 def proof_has_no_counterexample(case):
-    verdict = Session().decide(_law(case), FULL)
+    law, verdict = attempt(case)
     if verdict.status == "proved":
         assert_no_counterexample(case)
-    return verdict.status
+        assert_runs_find_nothing(law, case, verdict)
+    return outcome_of(verdict)
 
 
 def truth_is_not_refuted(case):
-    status = Session().decide(_law(case), FULL).status
-    assert status != "refuted"
-    return status
+    verdict = Session().decide(_law(case), FULL)
+    assert verdict.status != "refuted", f"refuted, but true by known laws:\n{case}"
+    return outcome_of(verdict)
 
 
 def modes_agree(case):
@@ -103,7 +104,7 @@ def modes_agree(case):
     assert {full, bounded} != {"proved", "refuted"}, f"{full} in full, and {bounded} with --bounded"
     if law.theory and "proved" in (full, bounded):
         assert_no_counterexample(case)
-    return full
+    return Outcome(full)
 
 
 def _reference_degree(law, term, state=(), *, loops, depth=7):
@@ -116,7 +117,7 @@ def value_is_the_references(case):
     law, random = _law(case), Random(repr(case))
     verdict = Session().decide(law, FULL)
     if verdict.value is None:
-        return verdict.status
+        return outcome_of(verdict)
     for state in dict.fromkeys(_state(random, law) for _ in range(3)):
         found = Range(*(evaluate(end, {}, state) for end in verdict.value))
         assert found.exact if verdict.status == "proved" else found.low <= found.high
@@ -126,7 +127,22 @@ def value_is_the_references(case):
                 assert found.low <= wanted.high and wanted.low <= found.high, (
                     f"{found}, but the reference has {wanted} at {state}"
                 )
-    return verdict.status
+    return outcome_of(verdict)
+
+
+def table_is_the_references(case):
+    """Each row of a proved table is the degree of its result, and a result with no row has that of the rest."""
+    verdict = Session().decide(_law(case), FULL)
+    rows = {(row.modality.name, row.result and row.result.value): row for row in verdict.distribution or ()}
+    for name, _ in case.world.modalities if verdict.status == "proved" else ():
+        for result in range(4):
+            law = _law(case._replace(claim=f"{case.claim} |= {name}({{{result}}})"))
+            row = rows.get((name, result)) or rows.get((name, None))
+            found = evaluate(row.low, {}) if row else law.theory.space.scale.bottom
+            with suppress(OutOfTimeError, UndecidedError):
+                wanted = _reference_degree(law, law.claim.term, loops=True)
+                assert wanted.low <= found <= wanted.high, f"{found} at {result}, but the reference has {wanted}"
+    return outcome_of(verdict)
 
 
 def limit_is_of_prunings(case):
@@ -142,7 +158,7 @@ def limit_is_of_prunings(case):
     if verdict.value:
         low, high = (evaluate(end, {}) for end in verdict.value)
         assert low <= wanted <= high, f"{low}..{high}, but the reference's prunings give {wanted}"
-    return verdict.status
+    return outcome_of(verdict)
 
 
 def open_value_is_the_references(case):
@@ -152,7 +168,7 @@ def open_value_is_the_references(case):
     try:
         outcome = replay(law, witness, partial(solve, deadline=deadline), deadline)
     except (OutOfTimeError, UndecidedError):
-        return "unknown"
+        return Outcome("unknown")
     wanted, scale = (outcome.refutation if isinstance(outcome, Verdict) else outcome).left, law.theory.space.scale
     pins = [
         f"{name} == {(show_quantity if isinstance(each, Constant) else show_term)(each)}"
@@ -176,7 +192,7 @@ def open_value_is_the_references(case):
     if wanted.low > scale.least or wanted.high < scale.greatest:
         false = ("<=", scale.least, scale.greatest) if wanted.low > scale.least else (">=", scale.greatest, scale.least)
         assert status(*false) != "proved", f"the reference has {wanted} at {pins}, {there}"
-    return max(bounds, key=["proved", "bounded", "unknown"].index)
+    return Outcome(max(bounds, key=["proved", "bounded", "unknown"].index))
 
 
 def printing_reads_back(case):
@@ -191,4 +207,4 @@ def printing_reads_back(case):
     again = repr(case._replace(claim=text, binders=binders)).removeprefix(case.world.text).replace(" it", " again", 1)
     first, second = load(repr(case) + again).laws
     assert first.claim == second.claim, text
-    return "same"
+    return Outcome("same")

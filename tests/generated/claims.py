@@ -1,14 +1,12 @@
-"""Whole claims, and the Hypothesis strategies that draw them."""
+"""Whole claims about random programs."""
 
 import re
 from typing import NamedTuple
 
-from hypothesis import strategies as st
-
 from .formulas import DEGREES, Formulas
 from .programs import CLAIM_TYPES, F_NAT, THUNK, Programs, show
 from .rewrites import mutated, rewritten, with_a_write
-from .worlds import WITH_CHOICE, WITH_STORE, World, adding, any_world, exacting, invented, shipped
+from .worlds import WITH_CHOICE, WITH_STORE, World, adding, any_shipped, any_world, exacting, invented, shipped
 
 SCALARS = [
     ("n", "nat"),
@@ -40,11 +38,6 @@ class Case(NamedTuple):
     def __repr__(self):
         binders = "".join(f" ({name} : {show(type_)})" for name, type_ in self.binders)
         return f"{self.world.text}{self.kind} it{binders}{self.where and ' where '}{self.where}:\n  {self.claim}\n"
-
-
-def strategy(make):
-    """All choices go through Hypothesis, so it can shrink a failure."""
-    return st.composite(lambda draw: make(draw(st.randoms(use_true_random=False))))()
 
 
 def _binders(random, world, unknowns=True):
@@ -92,6 +85,16 @@ def close_comparison(random):
     return _comparison(random, any_world(random), change)
 
 
+def near_pair(random):
+    """Small programs under a shipped theory, which are quick to decide."""
+    world, type_ = any_shipped(random), random.choice(CLAIM_TYPES)
+    maker, binders = Programs(random, world), _binders(random, world)
+    left = right = random.choice([maker.computation, maker.effect])(type_, binders, 1)
+    for step in random.choice(["m", "r", "r", "mr", "rm", "rr"]):
+        right = mutated(maker, right) if step == "m" else rewritten(maker, right, effects=True)
+    return _case(random, world, f"{left}\n  {random.choice(['==', '==', '<=', '>=', '<=>'])} {right}", type_, binders)
+
+
 def store_comparison(random):
     """A write is added somewhere, so often the two sides differ only in their final states."""
 
@@ -120,6 +123,11 @@ def degree_claim(random, unknowns=True):
 def evaluation(random):
     world = any_world(random)
     return Case(world, *_judgement(random, world, ()), kind="eval")
+
+
+def table(random):
+    world = shipped(random.choice(["E", "E", "E_may, E_must", "May, Must", "C_may, C_must", "R"]))
+    return Case(world, str(_program(random, Programs(random, world), F_NAT, ())), F_NAT, kind="eval")
 
 
 def loop_evaluation(random):

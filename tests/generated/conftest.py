@@ -1,17 +1,22 @@
-from collections import Counter, defaultdict
-
 import pytest
 
-_OUTCOMES = pytest.StashKey()
+from .outcomes import Outcome, summary
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Each property leaves its outcomes on its report, which also comes back from a worker."""
+    reports = terminalreporter.getreports("passed")
+    recorded = [value for report in reports for key, value in report.user_properties if key == "outcomes"]
+    outcomes = {name: [Outcome(status, frozenset(rules)) for status, rules in own] for name, own in recorded}
+    for line in summary(outcomes) if outcomes else ():
+        terminalreporter.write_line(line)
 
 
 @pytest.fixture
-def outcomes(request):
-    """How each distinct case of this test came out."""
-    return request.config.stash.setdefault(_OUTCOMES, defaultdict(dict))[request.node.name]
+def record_outcomes(request):
+    def record(name, outcomes):
+        request.node.user_properties.append(
+            ("outcomes", (name, [(status, sorted(rules)) for status, rules in outcomes]))
+        )
 
-
-def pytest_terminal_summary(terminalreporter, config):
-    for name, cases in config.stash.get(_OUTCOMES, {}).items():
-        counts = ", ".join(f"{count} {outcome}" for outcome, count in Counter(cases.values()).most_common())
-        terminalreporter.write_line(f"{name}: {len(cases)} distinct cases: {counts}")
+    return record

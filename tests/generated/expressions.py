@@ -21,6 +21,8 @@ from qlogic.smt.scripts import Script
 from qlogic.smt.solver import Solver
 from qlogic.smt.sweeping import Sweeper
 
+from .outcomes import Outcome
+
 _Z3 = Z3()
 HALF = Fraction(1, 2)
 VARIABLES = {
@@ -153,7 +155,7 @@ def arithmetic_is_plain(case):
             assert known.low <= value <= known.high, f"step {position} is {value}, outside {known}"
             assert finite or not known.finite, f"step {position} is not finite"
             assert not known.whole or (finite and value.denominator == 1), f"step {position} is not whole"
-    return "same"
+    return Outcome("same")
 
 
 def z3_agrees(case):
@@ -187,4 +189,4 @@ def shortcuts_keep_the_value(case):
         sample.evaluate(nodes)
         swept = Sweeper(context, Solver(context).valid).sweep(nodes, [sample])
         assert model[swept] == model[without_identities(context, nodes)] == model[goal]
-    return "same"
+    return Outcome("same")
