@@ -135,6 +135,9 @@ def test_continuous(template, true, false):
     ("modality Q : cost = ?", "min(C, 5)", "C + 5"),
     ("modality Q[c: prob] : prob with Fair { return a => ?(a, c) }", "min", "max"),
     ("modality Q[c: prob] : prob with Fair { return a => min(a, c), test(x) => Q[?](x) }", "c", "1"),
+    ("modality Q : prob { return a => ?, test(x) => 0 }", "min(a, 1/3)", "a / 2"),
+    # The false one holds on all finite trees.
+    ("modality Q : prob { return a => ?, test(x) => (1/2 + x) / 2 }", "min(a, 1/2)", "if a < 1/2 then a else 0"),
     # Duals.
     ("modality N : prob with Fair { return a => 1 - a, test(x) => x ? 1/2 }\nmodality Q : prob = 1 - N", ">", ">="),
     ("modality N : prob with Fair { return a => 1 - a }\nmodality Q : prob = ?", "1 - N", "N"),
@@ -147,6 +150,19 @@ def test_continuous(template, true, false):
 )
 def test_sequential(template, true, false):
     check_pair("sequential Q", template, true, false)
+
+
+def test_a_value_that_jumps_at_a_limit_is_not_proved_sequential():
+    # `N` tends to 0 on t = mix(t, test(true)), and stays infinite once `test(true)` is replaced by false.
+    text = "modality N : bool to cost with Halving { return a => a, test(x) => 1 + x }\nmodality Q : bool = N "
+    assert decide(text + "< infinity", "sequential Q").status == "proved"
+    assert decide(text + "<= 0", "sequential Q", depth=1).status != "proved"
+
+
+def test_a_location_cannot_come_from_a_childs_value():
+    text = "modality Q[f: prob -> Loc] : state -> prob { mix(x, y) => y at state[f(?) := 1] }"
+    assert decide(text.replace("?", "1/2"), "monotone Q").status == "proved"
+    assert "computes a location" in decide(text.replace("?", "x"), "monotone Q").reason
 
 
 @near_misses(

@@ -61,6 +61,12 @@ def solver():
             "1",
             "1/2",
         ),
+        ("modality Q : prob = Lost + 0 * Kept\ntheory T = { Q? }", ", Kept", ""),
+        (
+            "modality Q[g: nat -> prob, n: nat] : bool = Chance > ?",
+            "g(n)",
+            "(1 + g(n) - g(min(n, n * n))) / 2",
+        ),
         # A member is monotone in the modalities that have equations.
         ("modality Q : prob = ?\ntheory T = { Q, Kept, Lost }", "Kept * Lost", "Kept * (1 - Lost)"),
         # An average needs affine rules.
@@ -76,6 +82,12 @@ def solver():
             "modality Q[b: real] : bool = P > b",
             "2 * x",
             "1 + x",
+        ),
+        (
+            "modality P : bool to reward with Fair { return a => if a then 1 else ? }\n"
+            "modality Q[b: real] : bool = P > b",
+            "0",
+            "1/2",
         ),
         # It reads the rules of a probability past 1, so they must be linear there too.
         (
@@ -146,6 +158,7 @@ def test_a_split_must_give_neither_too_much_nor_too_little():
     assert not holds(budget(within, spent=N))
     assert not holds(budget(within, guard=Binary("==", M, N)))
     assert not holds(budget(within, witness=Constant(0)))
+    assert not holds(budget(within)._replace(terms=(("a", Term(within, (Binary("-", N, M),), Inside("top"))),)))
     assert not holds(budget(within)._replace(summed=True))
     assert not holds(budget(within)._replace(body=Call(within, (N,), None)))
     assert not holds(Equation(within, (), Constant(False)))
@@ -165,6 +178,24 @@ def test_the_body_must_be_monotone_and_right_at_divergence():
     too_small = right._replace(body=Binary("*", Constant(Fraction(1, 2)), A))
     for equation in (true_but_not_monotone, wrong_at_divergence, too_small):
         assert not checker.holds(equation, {fails: equation})
+
+
+@pytest.mark.parametrize("test, continuous", [("x > 1/2", True), ("x >= 1", False)])
+def test_the_checker_itself_asks_for_continuous_rules(test, continuous):
+    module = load(f"modality Q : prob with Fair {{ tick(x) => {test} }}\ntheory T = {{ Q }}")
+    modality, checker = module.modalities["Q"], Checker(module.theories["T"], solver())
+    term = Term(modality, (), Inside("value", modality))
+    assert checker.is_admitted(term) == continuous
+    assert checker.decomposes(modality, {modality: Equation(modality, (("a", term),), A)}) == continuous
+
+
+@pytest.mark.parametrize("read, expected", [("a", True), ("a and (a at state[l := state[l] + 1])", False)])
+def test_an_average_reads_a_leaf_at_one_state(read, expected):
+    module = load(
+        f"modality P : state -> bool to state -> prob with Fair, Memory {{ return a => {read} }}\n"
+        "modality Q[p: prob] : state -> bool = P > p\ntheory T = { Q }"
+    )
+    assert searching_facts().decomposable(module.theories["T"], Deadline(60)) == expected
 
 
 def test_a_term_must_fit_the_space():
