@@ -94,11 +94,19 @@ def signature(modalities: Iterable[Modality]) -> tuple[Operator, ...]:
 
 @record(eq=False)
 class Theory:
-    """A non-empty set of modalities over one space. An anonymous theory is named as written: `{ Q1, Q2 }`."""
+    """A non-empty set of modalities over one space. An anonymous theory is named as written: `{ Q1, Q2 }`.
+
+    A law's theory also has the other modalities of its formula, and then it `extends` the one after `under`.
+    """
 
     name: str
     modalities: tuple[Modality, ...]
     span: Span
+    extends: Theory | None = None
+
+    @property
+    def as_written(self) -> Theory:
+        return self.extends or self
 
     @property
     def space(self) -> Space:

@@ -31,13 +31,17 @@ class _Column:
     def cell(self, law: Law) -> Law | None:
         if id(law) not in self._cells:
             self._cells[id(law)] = None
-            own = law.theory is not None and law.theory.name == self._theory.name
+            own = law.theory is not None and self._is_this(law.theory.as_written)
             if isinstance(law.claim, Comparison | Degree) and (own or self._fits(law)):
                 lemmas = tuple(filter(None, map(self.cell, law.lemmas)))
                 self._cells[id(law)] = replace(
                     law, kind="law", theory=law.theory if own else self._theory, lemmas=lemmas
                 )
         return self._cells[id(law)]
+
+    def _is_this(self, theory: Theory) -> bool:
+        """A name alone may be that of a theory which a later declaration hides."""
+        return (theory.name, theory.modalities) == (self._theory.name, self._theory.modalities)
 
     def _fits(self, law: Law) -> bool:
         match law.claim:

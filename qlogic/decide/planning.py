@@ -30,7 +30,7 @@ def _theories(module: Module) -> list[Theory]:
     theories = dict(module.theories)
     for law in module.laws:
         if law.theory is not None:
-            theories.setdefault(law.theory.name, law.theory)
+            theories.setdefault(law.theory.name, law.theory.as_written)
     return list(theories.values())
 
 

@@ -92,7 +92,7 @@ def _law(tree: Tree, context: Context, theory: Theory | None, labels: tuple[Labe
         claim, met = _satisfaction(written, context, theory)
         if theory is not None and (guests := {m: name for m, name in met.items() if m not in theory.modalities}):
             # Whatever is checked of a law's theory must be checked of these too.
-            theory = Theory(theory.name, (*theory.modalities, *guests), theory.span)
+            theory = Theory(theory.name, (*theory.modalities, *guests), theory.span, theory)
     kind: Any = tree.kind
     span, text = tree.span, tree.written
     law = Law(name.text, kind, binders, where, depth, claim, theory, labels, span, text, restrictions, lemmas, returned)

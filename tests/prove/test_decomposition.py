@@ -198,6 +198,15 @@ def test_an_average_reads_a_leaf_at_one_state(read, expected):
     assert searching_facts().decomposable(module.theories["T"], Deadline(60)) == expected
 
 
+@pytest.mark.parametrize("members, seen", [("Q, Kept", True), ("Q", False)])
+def test_the_theory_must_see_the_outer_modality(members, seen):
+    module = load(f"modality Q : prob = Lost + 0 * Kept\ntheory T = {{ {members} }}")
+    kept, lost = module.modalities["Kept"], module.modalities["Lost"]
+    terms = (("a", Term(lost, (), Inside("bottom"))), ("b", Term(kept, (), Inside("value", lost))))
+    equation = Equation(lost, terms, Binary("+", A, B))
+    assert Checker(module.theories["T"], solver()).holds(equation, {lost: equation}) == seen
+
+
 def test_a_term_must_fit_the_space():
     module = load("")
     chance, checker = module.modalities["Chance"], Checker(module.theories["ProbBool"], solver())

@@ -96,6 +96,25 @@ def test_an_order_does_not_carry_over_to_a_theory_that_favours_divergence():
     assert matrix(dual, "Pure", "Dual")[0] == {"Pure": "proved", "Dual": "refuted"}
 
 
+def test_a_column_is_not_a_hidden_theory_of_the_same_name():
+    text = """under Prob
+    law a (x y : F nat): por(x, y) == por(y, x)
+    modality Left : prob { por(x, y) => x }
+    theory Prob = { Left }"""
+    assert matrix(text, "Prob")[0] == {"Prob": "refuted"}
+
+
+def test_a_formulas_modality_does_not_join_the_column():
+    text = """modality Left : prob { por(x, y) => x }
+    under { E }
+    law a: (por(return 0, return 1) |= Left({0})) == 1
+    under Prob
+    law b (x y : F nat): por(x, y) == por(y, x)"""
+    answers, _ = settled(f"use probability\n{text}", Plan("matrix"))
+    cells = {answer.result.name: answer.result.verdict for answer in answers if answer.result.theory == "{ E }"}
+    assert cells == {"a": "proved", "b": "proved"}
+
+
 def test_an_operator_that_a_binder_may_use_must_be_in_the_theory():
     verdicts, _ = matrix("law a (m : F nat with { lookup }): m == m", "Pure", "Store", "Prob")
     assert verdicts == {"Store": "proved"}
