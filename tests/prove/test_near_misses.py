@@ -434,3 +434,25 @@ def test_a_list_that_is_only_passed_around(true, false):
     assert verdict.method in ("same tree", "unfolding", "congruence")
     assert decide(false, refute=False).status != "proved"
     assert decide(false).status == "refuted"
+
+
+@pytest.mark.parametrize(
+    "false",
+    [
+        pytest.param("law a (xs : list): (return xs |= Halts(@nil)) == false", id="a formula"),
+        pytest.param("law a (xs ys : list): return (xs == ys) == return false", id="a test of equality"),
+        pytest.param(
+            "def empty = thunk(fun xs: list. match xs { @nil => return true, @cons => return false })\n"
+            "law a (xs : list): force(empty)(xs) == return false",
+            id="a match in a definition",
+        ),
+        pytest.param(
+            "type stream = nat * sum { end: unit, more: stream }\n"
+            "law a (s : stream): let (n, _) be s. return n == return 0",
+            id="a recursive pair",
+        ),
+    ],
+)
+def test_a_recursive_value_that_is_looked_into(false):
+    assert decide(f"under Pure {false}", refute=False).status != "proved"
+    assert decide(f"under Pure {false}").status == "refuted"

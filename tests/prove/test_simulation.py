@@ -49,6 +49,14 @@ modality Swapping : prob with Expectation, Angelic { swap(x) => 1 - x }
 def rec wider(k: nat): F nat = if k == 0 then nor(return 0, return 1) else swap(wider(k - 1))
 def rec narrower(k: nat): F nat = if k == 0 then por(return 0, return 1) else swap(narrower(k - 1))
 modality Fails : prob = 1 - E_may
+
+effect test(_)
+effect win()
+modality Sure : prob with Expectation { test(x) => if x >= 1 then 1 else 0, win() => 1 }
+modality Double : prob to reward with Expectation { return a => 2 * a, test(x) => x, win() => 2 }
+modality Halved : prob with Expectation { test(x) => min(Double(x) / 2, 1), win() => 1 }
+modality Fading[rate: prob] : prob with Expectation { test(x) => rate * x }
+def rec retry(m: F nat): F nat = por(m, retry(m))
 """
 RETRY = "fix(fun again: U F nat. {})"
 HOLD = [
@@ -65,6 +73,7 @@ HOLD = [
     ("{ E_may }", "", "idle(9) == plain(9)"),
     ("CostNondet", "", "slow(20) <= quick(20)"),
     ("{ G_may }", "", "always(8) <= maybe(8)"),
+    ("{ Fading }", "", "test(retry(return 0)) <= return 0"),
     (
         "ProbNondet",
         "(p q : prob)",
@@ -84,6 +93,15 @@ MISS = {
     "a right side that never ends": ("{ E_may }", "", "plain(9) <= stubborn"),
     "the reversed order of costs": ("CostNondet", "", "quick(20) <= slow(20)"),
     "rules that are not monotone": ("{ Swapping }", "", "narrower(3) <= wider(3)"),
+    "rules that jump at a limit": ("{ Sure }", "", "test(win()) <= test(retry(win()))"),
+    "a second truth space": ("{ Halved }", "(m : F nat)", "test(m to x. retry(return x)) <= por(win(), diverge)"),
+    "one member of a family": ("{ Fading }", "", "return 0 <= test(retry(return 0))"),
+    "the state at a leaf": ("{ G_may }", "", "always(8) <= always(9)"),
+    "an index outside its sort, in a result": (
+        "{ E_may }",
+        "(c : real)",
+        " <= ".join(f"({side}(9); return thunk(flip[c](return 0, diverge)))" for side in ("plain", "tempted")),
+    ),
     "a derived modality": ("{ Fails }", "", "plain(9) <= tempted(9)"),
     "an index outside its sort": ("{ E_may }", "(c : real)", "flip[c](plain(9), plain(9)) <= tempted(9)"),
     "two unknowns": ("{ E_may }", "(f g : nat -> F nat)", "(early(4, 0) to x. f(x)) <= (late(4, 0) to x. g(x))"),

@@ -28,6 +28,8 @@ def rec toss(n: nat): F nat = por(toss(n + 1), toss(n + 1))
 def rec spin(n: nat): F nat = spin(n + 1)
 def rec huge(k: nat, n: nat): F nat = if k == 0 then count(n) else huge(k - 1, n * n)
 type list = sum { nil: unit, cons: nat * list }
+def rec pay(n: nat): F nat = cost[1](pay(n + 1))
+def rec late(n: nat): F nat = if n == 9 then lookup[l](v. return v) else por(late(n + 1), late(n + 1))
 modality Fickle : prob with Expectation, Angelic { nor(x, y) => 1 - x }
 """
 
@@ -163,6 +165,7 @@ def test_a_tree_without_a_modality():
         ("lookup[l], diverge", "(diverge : F nat)", True),
         ("lookup[l]", "(diverge : F nat)", False),
         ("lookup", "spin(0)", False),
+        ("lookup", "let t be thunk(update[l](0, return 1)). lookup[l](v. force(t))", False),
     ],
 )
 def test_a_binding_must_keep_to_its_restriction(restriction, program, admitted):
@@ -200,6 +203,24 @@ def test_a_binding_must_have_its_recursive_type(value, admitted):
 def test_only_a_subtree_that_is_the_same_on_both_sides_cancels(modality, left, right, refuted):
     outcome = attempt(f"{{ {modality} }}", f": {left} == {right}", f"coin |= {modality}({{0}})", depth=4)
     assert isinstance(outcome, Unconfirmed) != refuted
+
+
+@pytest.mark.parametrize(
+    ("modality", "law"),
+    [
+        pytest.param("R", "cost[1](pay(0)) == cost[2](pay(0))", id="it may be infinite"),
+        pytest.param("C", "cost[1](spin(0)) == cost[2](spin(0))", id="a stalled run may be infinite"),
+        pytest.param(
+            "EG",
+            "update[l](0, flip[1/9](return 1, late(0))) == update[l](1, flip[1/9](return 0, late(0)))",
+            id="it is read at two states",
+        ),
+    ],
+)
+def test_a_shared_subtree_does_not_cancel_if(modality, law):
+    outcome = attempt(f"{{ {modality} }}", f": {law}", f"return 0 |= {modality}({{0}})", depth=4)
+    assert isinstance(outcome, Unconfirmed)
+    assert outcome.reason == "the ranges do not part"
 
 
 def test_numbers_too_large_to_keep_are_not_taken_to_be_equal(monkeypatch):

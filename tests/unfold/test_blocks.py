@@ -80,3 +80,14 @@ def test_blocks_agree_with_single_steps(program, most_steps, monkeypatch):
     assert not compiled
     assert unfolded(program, hot=1) == expected
     assert compiled
+
+
+def test_no_name_or_numeral_of_a_program_enters_the_source(monkeypatch):
+    sources = []
+    monkeypatch.setattr(blocks, "exec", lambda *given: sources.append(given[0]) or exec(*given), raising=False)
+    program = """let secret be thunk({ secret_field: fun secret_too: nat. return @secret_tag(secret_too + 987654) }).
+      por(force(secret)@secret_field(1), return @secret_other) to found.
+      match found { @secret_tag(x) => return x, @secret_other => return 987654 }"""
+    assert unfolded(program, hot=1) == unfolded(program, hot=0)
+    assert sources
+    assert not [source for source in sources if "secret" in source or "987654" in source]

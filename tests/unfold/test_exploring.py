@@ -117,3 +117,27 @@ def test_known_values_are_those_of_expressions(theory, formula, monkeypatch):
     monkeypatch.setattr(known, "_LARGE", 0)
     assert expected.status == "proved"
     assert verdicts(text)["it"].value == expected.value
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "state[l] == 0 and x",
+        "x at state[r := state[l]]",
+        "Guarded(x)",
+        "wanted(0) and x",
+    ],
+)
+def test_a_rule_that_touches_the_state_is_read_at_each(rule):
+    text = f"""use standard label l, r : Loc effect check(_)
+      modality Guarded : state -> bool = state[l] == 0 and Q[{{ 0: top }}]
+      modality Q[wanted: nat -> truth] : state -> bool with Memory {{ check(x) => {rule} }}
+      def checked = check(return ())
+      def checks(n: nat) = update[r](0, update[l](0, checked; checked; update[l](n, checked)))
+      formula post = Q[{{ 0: state[l] == 0 }}](const(state[r] == 0))
+      under {{ Q }}
+      law true_one: (checks(0) |= post) == true
+      law false_one: (checks(1) |= post) == true"""
+    found = verdicts(text, refute=False)
+    assert found["true_one"].status == "proved"
+    assert found["false_one"].status != "proved"
