@@ -22,7 +22,7 @@ def induction_steps(proof: InductiveProof) -> list[ProofStep]:
     for number, lemma in enumerate(narrator.lemmas, 1):
         wording = Wording(proof.setting)
         says = (
-            f": `m` {lemma.name}"
+            f": {lemma.name}"
             if lemma.name
             else ", which says more than is needed, so that it can be its own hypothesis"
         )

@@ -97,7 +97,7 @@ class Algebra:
                 if (key, order) not in self._proofs:
                     self._proofs[key, order] = None
                     proof = self._attempt(Goal(*order, goal.result, goal.condition), unknown, kinds)
-                    self._proofs[key, order] = proof and replace(proof, name=name)
+                    self._proofs[key, order] = proof and replace(proof, name=name and f"`m` {name}")
             return [proof for order in orders if (proof := self._proofs[key, order])]
 
         equation = proofs(("==", goal.left, goal.right))
@@ -138,7 +138,7 @@ class Algebra:
             return Goal("==", left, right, type_of((context.zero, part.result)), known), [m, *variables]
 
         which = context.variable("v", Basic.NAT)
-        name = "is strict" if head is Form.DIVERGE else "" if head is Form.IF else HOIST
+        name = "" if head is Form.IF else f"commutes with `{head.name}`" if isinstance(head, Operator) else "is strict"
         lemma = self._lemma((HOIST, part.key, head, labels, known), name, state, frozenset(), exactly)
         yield from self._uses(
             lemma, [part.thunk, *general], Branch((which, part.result), self._arm(last.branches, which))

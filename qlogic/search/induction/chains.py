@@ -92,6 +92,10 @@ def has_loop(term: Term) -> bool:
     return any(isinstance(each.head, Loop) for each in subterms(term))
 
 
+def has_unknowns(goal: Goal) -> bool:
+    return any(isinstance(each, Unknown) for each in goal.variables)
+
+
 def is_recursive(goal: Goal) -> bool:
     return has_loop(goal.left) or has_loop(goal.right)
 

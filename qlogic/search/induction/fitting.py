@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import combinations_with_replacement
 from math import gcd, prod
+
+from qlogic.smt.context import Context
+from qlogic.smt.expressions import Expr
 
 # The columns that are multiplied, and the factor of each such product.
 Monomial = tuple[int, ...]
@@ -12,8 +16,11 @@ Polynomial = dict[Monomial, int]
 
 
 def equations(points: Sequence[Sequence[int]], columns: Sequence[int], degree: int) -> list[Polynomial]:
+    return relations(points, [each for size in range(degree + 1) for each in combinations_with_replacement(columns, size)])
+
+
+def relations(points: Sequence[Sequence[int]], monomials: Sequence[Monomial]) -> list[Polynomial]:
     """A basis of the polynomials that vanish at all points. Each has a last monomial that no other has."""
-    monomials = [each for size in range(degree + 1) for each in combinations_with_replacement(columns, size)]
     basis: list[tuple[int, list[int], Polynomial]] = []
     found = []
     for monomial in monomials:
@@ -35,3 +42,10 @@ def equations(points: Sequence[Sequence[int]], columns: Sequence[int], degree: i
             found.append({key: sign * polynomial[key] for key in monomials if key in polynomial})
     # With few points, any large set of monomials has a relation.
     return found if len(basis) + 3 <= len(points) else []
+
+
+def value_of(context: Context, polynomial: Polynomial, values: Sequence[Expr]) -> Expr:
+    products = [
+        (reduce(context.multiply, [values[n] for n in key], context.one), factor) for key, factor in polynomial.items()
+    ]
+    return context.linear(0, products)

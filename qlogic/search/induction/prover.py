@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 from qlogic.core.diagnostics import UndecidedError
@@ -20,8 +21,9 @@ from qlogic.prove.programs.induction.terms import Bound, Datum, Form, Term, Unkn
 from qlogic.prove.programs.induction.trees import by_induction_on_tree
 from qlogic.search.induction import plans
 from qlogic.search.induction.algebra import HOIST, NESTED, Algebra
-from qlogic.search.induction.chains import has_loop, is_recursive, key_of, key_of_goal
+from qlogic.search.induction.chains import has_loop, has_unknowns, is_recursive, key_of, key_of_goal
 from qlogic.search.induction.closing import Closing
+from qlogic.search.induction.conjectures import conjectures
 from qlogic.search.induction.efforts import Budget, Effort, ExhaustedError, efforts
 from qlogic.search.induction.generalising import Generaliser
 from qlogic.search.induction.matching import Pattern
@@ -33,6 +35,8 @@ Known = Sequence[Theorem]
 Attempt = Callable[[], Theorem | None]
 
 _MOST_TREES = 3
+# What the solver cannot decide has taken it a long time.
+_QUERIES_PER_UNDECIDED = 150
 
 
 class Prover:
@@ -57,15 +61,29 @@ class Prover:
         if self.setting.inquiry.options.refute and self._trials.seems_false(goal):
             return None
         recursive = is_recursive(goal)
+        first, *further = efforts(recursive, recursive and bool(self._measures.of_goal(goal)), has_unknowns(goal))
         with suppress(ExhaustedError):
-            for effort in efforts(recursive, recursive and bool(self._measures.of_goal(goal))):
-                self.budget.allowance = effort.allowance * len(self.setting.observers)
-                shallow = effort._replace(inductions=0, depth=effort.depth if lemmas else 2)
-                theorem = None if effort.stepwise else self._closed(goal, lemmas, shallow)
-                theorem = theorem or self._induct(goal, lemmas, effort)
-                if theorem := theorem or (self._closed(goal, lemmas, effort) if effort.inductions > 1 else None):
-                    return theorem
+            if theorem := self._prove(goal, lemmas, first):
+                return theorem
+            if (found := self._conjectured(goal, lemmas, first)) and (theorem := self._prove(goal, found, first)):
+                return theorem
+            return next(filter(None, (self._prove(goal, lemmas, effort) for effort in further)), None)
         return None
+
+    def _prove(self, goal: Goal, lemmas: Known, effort: Effort) -> Theorem | None:
+        self.budget.allowance = effort.allowance * len(self.setting.observers)
+        shallow = effort._replace(inductions=0, depth=effort.depth if lemmas else 2)
+        theorem = None if effort.stepwise else self._closed(goal, lemmas, shallow)
+        theorem = theorem or self._induct(goal, lemmas, effort)
+        return theorem or (self._closed(goal, lemmas, effort) if effort.inductions > 1 and not effort.stepwise else None)
+
+    def _conjectured(self, goal: Goal, lemmas: Known, effort: Effort) -> Known:
+        """The lemmas and the conjectures that are quickly proved, if there are any of those."""
+        known = list(lemmas)
+        for name, conjecture in conjectures(self.setting, goal):
+            if not self._trials.seems_false(conjecture) and (theorem := self._induct(conjecture, known, effort, False)):
+                known.append(replace(theorem, name=name))
+        return known if len(known) > len(lemmas) else ()
 
     def advice(self) -> str | None:
         """Why the first induction failed, and the likeliest lemma."""
@@ -105,7 +123,10 @@ class Prover:
                 finally:
                     self._last = closing
             return comparison.conclude()
-        except (InapplicableError, UndecidedError):
+        except InapplicableError:
+            return None
+        except UndecidedError:
+            self.budget.spend(_QUERIES_PER_UNDECIDED)
             return None
         finally:
             self._open.pop()
@@ -217,9 +238,15 @@ class Prover:
 
     def _by_generalising(self, goal: Goal, general: Goal, instance: Instance, known: Known, effort: Effort) -> Theorem | None:
         # Whether it would give the goal is cheaper to see than whether it holds.
-        fits = self._from(goal, (self.setting.assume(general, Bound()), instance)) and not self._trials.seems_false(general)
+        assumed = (self.setting.assume(general, Bound()), instance)
+        fits = not self._trials.seems_false(general) and self._following(goal, assumed, known, effort)
         theorem = self._induct(general, known, effort, generalising=False) if fits else None
-        return theorem and self._from(goal, (theorem, instance))
+        return theorem and self._following(goal, (theorem, instance), known, effort)
+
+    def _following(self, goal: Goal, use: tuple[Theorem, Instance], known: Known, effort: Effort) -> Theorem | None:
+        """The goal from an instance, if need be with what else is known."""
+        lemmas = [each for each in known if each.rule != "hypothesis"]
+        return self._from(goal, use) or (self._closed(goal, [use[0], *lemmas], effort._replace(inductions=0)) if lemmas else None)
 
     def _by_approximants(self, goal: Goal, known: Known, effort: Effort) -> Theorem | None:
         setting = self.setting

@@ -29,7 +29,7 @@ from qlogic.prove.programs.induction.terms import (
     subterms,
 )
 from qlogic.search.induction.chains import conjuncts, key_of, reads, reads_bound
-from qlogic.search.induction.fitting import Polynomial, equations
+from qlogic.search.induction.fitting import Polynomial, equations, value_of
 from qlogic.search.induction.runs import World, rounds
 from qlogic.search.induction.slots import Slots, contents
 from qlogic.smt.context import Context
@@ -129,7 +129,7 @@ class _Relations:
             (last,) = list(polynomial)[-1]
             free.remove(last)
             if last not in steady and polynomial[last,] == 1 and all(factor < 0 for key, factor in polynomial.items() if key != (last,)):
-                values[last] = _value(
+                values[last] = value_of(
                     context, {key: -factor for key, factor in polynomial.items() if key != (last,)}, values
                 )
             else:
@@ -213,13 +213,6 @@ def _name(natural: Expr) -> str:
     return natural.data.name if natural.operation == "apply" and not natural.operands else "a"
 
 
-def _value(context: Context, polynomial: Polynomial, values: Sequence[Expr]) -> Expr:
-    products = [
-        (reduce(context.multiply, [values[n] for n in key], context.one), factor) for key, factor in polynomial.items()
-    ]
-    return context.linear(0, products)
-
-
 def _vanishes(context: Context, polynomial: Polynomial, values: Sequence[Expr]) -> Expr:
     sides = [{key: sign * factor for key, factor in polynomial.items() if sign * factor > 0} for sign in (1, -1)]
-    return context.equal(*[_value(context, side, values) for side in sides])
+    return context.equal(*[value_of(context, side, values) for side in sides])

@@ -68,12 +68,12 @@ class Rewriting:
 
         for theorem in reversed(self._known):
             goal = theorem.goal
-            begins = 0 if theorem.rule == "lemma" and goal.relation == "==" else side
+            begins = 0 if theorem.rule != "hypothesis" and goal.relation == "==" else side
             if goal.relation != "==" and self._goal.relation == "==":
                 continue
             pattern = self._pattern(theorem)
             if any(
-                above or (theorem.rule == "lemma" and not isinstance(first.head, Loop))
+                above or (theorem.rule != "hypothesis" and not isinstance(first.head, Loop))
                 for first, above in pattern.triggers[begins]
             ):
                 continue
