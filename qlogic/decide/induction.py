@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qlogic.core.claims import Degree
+from qlogic.core.diagnostics import OutOfTimeError
 from qlogic.core.types import BOOL, NAT, Basic, NamedSort
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.inquiry import Inquiry
@@ -31,8 +32,13 @@ def by_induction(inquiry: Inquiry) -> Verdict | None:
     known += filter(None, (prover.search(goal, known) for _, goal in conjectures))
     theorems = []
     for goal in claim.goals:
-        if (theorem := prover.search(goal, known)) is None:
-            inquiry.setbacks += filter(None, [prover.advice()])
+        try:
+            theorem = prover.search(goal, known)
+        except OutOfTimeError:
+            inquiry.setbacks += prover.advice
+            raise
+        if theorem is None:
+            inquiry.setbacks += prover.advice
             return None
         theorems.append(theorem)
     return claim.conclude(theorems)

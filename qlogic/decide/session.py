@@ -34,8 +34,9 @@ class Session:
         self.queries.clear()
         try:
             verdict = self._verdict(law, options, Deadline(options.timeout))
-        except OutOfTimeError:
-            return Verdict("unknown", reason=f"timed out after {options.timeout:g} s; try a larger --timeout")
+        except OutOfTimeError as error:
+            reason = f"timed out after {options.timeout:g} s; try a larger --timeout"
+            return Verdict("unknown", reason="; ".join([reason, *error.args]))
         if verdict.status == "proved":
             self._proved[id(law)] = law, verdict, list(self.queries)
         return verdict
@@ -58,6 +59,9 @@ class Session:
             verdict = decide_programs(inquiry)
         except UndecidedError as error:
             verdict = Verdict("unknown", reason=str(error))
+        except OutOfTimeError:
+            # What was tried by then is still worth knowing.
+            raise OutOfTimeError(*_setbacks(inquiry)) from None
         return verdict if verdict.status in ("proved", "refuted") else _with_setbacks(verdict, inquiry)
 
     def _lemma(self, law: Law, options: Options, deadline: Deadline) -> Verdict:
@@ -72,7 +76,11 @@ class Session:
         return verdict
 
 
-def _with_setbacks(verdict: Verdict, inquiry: Inquiry) -> Verdict:
+def _setbacks(inquiry: Inquiry) -> list[str]:
     lemmas = [f"the lemma `{law.name}` is not proved, but {its.status}" for law, its in inquiry.lemmas.unproved]
-    reasons = dict.fromkeys(filter(None, [verdict.reason, *lemmas, *inquiry.setbacks]))
+    return [*lemmas, *inquiry.setbacks]
+
+
+def _with_setbacks(verdict: Verdict, inquiry: Inquiry) -> Verdict:
+    reasons = dict.fromkeys(filter(None, [verdict.reason, *_setbacks(inquiry)]))
     return verdict._replace(reason="; ".join(reasons) or None)

@@ -25,7 +25,9 @@ def _always_divides(context: Context, dividend: Expr, divisor: Expr) -> bool:
     """Modulo d, a polynomial with whole coefficients depends only on its variables modulo d."""
     nodes = subexpressions((dividend,))
     names = [node for node in nodes if node.operation == "apply" and not node.operands]
-    polynomial = all(node.bounds.whole and (node.operation in ("sum", "product", "constant") or node in names) for node in nodes)
+    polynomial = all(
+        node.bounds.whole and (node.operation in ("sum", "product", "constant") or node in names) for node in nodes
+    )
     if not polynomial or not divisor.is_constant or divisor.data < 2 or divisor.data ** len(names) > _MOST_RESIDUES:
         return False
     return any(node.operation == "product" for node in nodes) and all(

@@ -110,7 +110,7 @@ class Rules:
                 raise InternalError("a rule calls a modality at no child")
             key = (request.child, self.view(request))
             inputs = [
-                each for each in (request.child, *request.state, *_scalars(request.arguments)) if isinstance(each, Expr)
+                each for each in (request.child, *request.state, *scalars_in(request.arguments)) if isinstance(each, Expr)
             ]
             if _mentions(inputs, holes):
                 raise UndecidedError(
@@ -144,13 +144,13 @@ def _may_touch_the_state(node: Node) -> bool:
     return not isinstance(node, q.Constant | q.Parameter | q.Binary | q.Not | q.Reciprocal | q.Conditional)
 
 
-def _scalars(arguments: tuple[Argument, ...]) -> list[Expr]:
+def scalars_in(arguments: tuple[Argument, ...]) -> list[Expr]:
     found = []
     for argument in arguments:
         if isinstance(argument, Expr):
             found.append(argument)
         else:
-            found += _scalars(tuple([value for _, value in getattr(argument, "captured", ())]))
+            found += scalars_in(tuple([value for _, value in getattr(argument, "captured", ())]))
     return found
 
 

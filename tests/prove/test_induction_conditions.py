@@ -18,7 +18,7 @@ from qlogic.prove.programs.induction.goals import InapplicableError, Theorem
 from qlogic.prove.programs.induction.instances import Instance, instantiate
 from qlogic.prove.programs.induction.measures import by_induction_on_measure
 from qlogic.prove.programs.induction.setting import Setting
-from qlogic.prove.programs.induction.splitting import by_two_refinements
+from qlogic.prove.programs.induction.splitting import by_cases, by_two_refinements
 from qlogic.prove.programs.induction.substitution import arbitrary
 from qlogic.prove.programs.induction.terms import Bound, Branch, Form, Loop, Term, Thunk, Unknown, returning, subterms
 from qlogic.prove.programs.induction.trees import by_induction_on_tree
@@ -311,6 +311,28 @@ def test_an_instance_stays_in_its_sort():
     for given, taken in ((3, 3), (-3, 0)):
         sides = instance_of(setting, goal, {named(goal, "n"): context.constant(given)})
         assert sides.left.values == (context.constant(taken),)
+
+
+def test_an_instance_does_not_read_the_final_state():
+    setting, goal = posed("under Store law it (m : F nat) (n : nat): (m |= G(const(state[l] == n))) == false")
+    location = setting.context.constant(setting.inquiry.law.labels[0])
+    assert instance_of(setting, goal, {named(goal, "n"): setting.context.apply(setting.start, [location])})
+    with pytest.raises(InapplicableError):
+        instance_of(setting, goal, {named(goal, "n"): setting.context.apply(setting.current, [location])})
+
+
+def test_the_tree_of_a_bound_thunk_is_not_taken_apart():
+    setting, goal = posed("under Prob law it (m : F U (nat -> F nat)) (g : nat -> F nat): m to f. force(f)(0) == g(0)")
+    assert by_induction_on_tree(setting, goal, named(goal, "g"), (setting.context.zero,)).cases
+    with pytest.raises(InapplicableError):
+        by_induction_on_tree(setting, goal, goal.left.branches[0].binder, (setting.context.zero,))
+
+
+def test_only_a_sum_has_cases():
+    setting, goal = posed("under Pure law it (xs : list): return xs == return @nil")
+    assert len(by_cases(setting, goal, named(goal, "xs")).cases) == 2
+    with pytest.raises(InapplicableError):
+        by_cases(setting, goal, replace(named(goal, "xs"), type=NAT))
 
 
 def test_a_lemma_holds_only_within_its_where():

@@ -50,6 +50,13 @@ NEAR_MISSES = {
         "Jump", "Half",
     ),
     "a derived modality rises": ("under { GAP } law it (m : F nat): por(m, diverge) <= m", "Missed", "Squared"),
+    "a derived modality has fixed parameters": (
+        "under { GAP } law it (m : F nat): por(m, diverge) <= m", "Fed", "Unfed",
+    ),
+    "there is an observer": (
+        "under GAP", "{ Never } law it (m : F nat): (m |= const(false)) == true",
+        "Pure law it (m : F nat): (m |= const(false)) == false",
+    ),
     "every observer agrees": ("under GAP law it (m n : F nat): m <= nor(m, n)", "Nondet", "{ May }"),
     "cost is reversed in a comparison": ("under Cost law it (m : F nat): m GAP cost[1](m)", "<=", ">="),
     "cost is numeric in a bound": ("under Cost law it (m : F nat): (cost[2](m) |= C(top)) GAP 2", "<=", ">="),
@@ -77,6 +84,11 @@ NEAR_MISSES = {
         "under Store law it (n : nat): update[l](1, set[GAP](n); peek[l]) == update[l](1, set[GAP](n); return 1)",
         "l", "r",
     ),
+    "a loop may force a thunk in a datum": (
+        "under Store law it (run' : job) (get' : option) (n : nat):"
+        " update[l](1, GAP(GAP', n); peek[l]) == update[l](1, GAP(GAP', n); return 1)",
+        "run", "get",
+    ),
     "a call ignores what it does not read": (
         "under Store law it (m : F nat with { lookup[GAP] }):"
         " update[l](1, m to x. update[l](0, return x)) == m to x. update[l](0, return x)",
@@ -86,6 +98,10 @@ NEAR_MISSES = {
         "under { Copying } law it (m : F nat with { GAP }):"
         " update[l](1, m; update[l](0, return 0)) == m; update[l](0, return 0)",
         "copy", "update[r]",
+    ),
+    "an outline has the tags of a match": (
+        f"under Pure law it (n : nat): {with_function('b', 'c')} == GAP",
+        with_function("a", "b"), with_function("b", "c"),
     ),
     "a lemma is proved": (
         "under Prob law first (m : F nat with { GAP }): m; return 0 == return 0\n"
@@ -106,6 +122,11 @@ NEAR_MISSES = {
         "under Pure law first (m : F nat with { }): m; return 0 == return 0\n"
         "law it (m : F nat with { GAP }) using first: m; return 0 == return 0",
         "diverge", "",
+    ),
+    "a lemma's program has no thunk in a datum": (
+        "under Store law first (m : F nat with { diverge }): m; m == m\n"
+        "law it (run' : job) (get' : option) (n : nat) using first: GAP(GAP', n); GAP(GAP', n) == GAP(GAP', n)",
+        "run", "get",
     ),
 }  # fmt: skip
 

@@ -16,9 +16,20 @@ from qlogic.prove.programs.induction.degrees import Atom, Place
 from qlogic.prove.programs.induction.goals import Goal, InapplicableError, Theorem
 from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
+from qlogic.prove.programs.induction.substitution import resumed
 from qlogic.prove.programs.induction.terms import Branch, Datum, Form, Loop, Term, Unknown, mentioned
 from qlogic.search.induction.algebra import DROP, HOIST, SHARE, SWAP, Algebra
-from qlogic.search.induction.chains import conjuncts, first_calls, is_recursive, key_of, reads, size, tightening
+from qlogic.search.induction.chains import (
+    bound_by,
+    conjuncts,
+    first_calls,
+    followed,
+    is_recursive,
+    key_of,
+    reads,
+    size,
+    tightening,
+)
 from qlogic.search.induction.efforts import Budget, Effort
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
@@ -98,9 +109,20 @@ class Closing:
 
     def closes(self) -> bool:
         effort = self._effort
-        tiers: list[_Tier] = [partial(self._instances, True), partial(self._unfold, effort.unfoldings), partial(self._split, False)]
-        dear: list[_Tier] = [self._distribute, self._congruences, self._next_loops, partial(self._unfold, effort.unfoldings + 1), self._detour]
+        tiers: list[_Tier] = [
+            partial(self._instances, True),
+            partial(self._unfold, effort.unfoldings),
+            partial(self._split, False),
+        ]
+        dear: list[_Tier] = [
+            self._distribute,
+            self._congruences,
+            self._next_loops,
+            partial(self._unfold, effort.unfoldings + 1),
+            self._detour,
+        ]
         dear += [partial(self._algebra, kind) for kind in (HOIST, SWAP, DROP, SHARE) if kind in effort.algebra]
+        dear += [self._unfold_inside] * (DROP in effort.algebra)
         dear += [partial(self._instances, False), partial(self._split, True), self._follow, self._inductions]
         for _ in range(_MOST_ROUNDS):
             self._tactics.budget.spend(1 + len(self._items) // _ATOMS_PER_QUERY)
@@ -204,8 +226,12 @@ class Closing:
         if offer.theorem.rule != "hypothesis":
             return not eagerly or self._brings_closer(item, offer.sides[1 - side], active)
         # A hypothesis about loops is mostly needed for the same bodies, and one about an approximant on the left.
-        bodies = [value for each, value in offer.instance.values.items() if isinstance(each, Unknown) and not each.below]
-        usual = all(isinstance(each, Unknown) for each in bodies) and not (side and any(self._setting.outline(goal.left).marks))
+        bodies = [
+            value for each, value in offer.instance.values.items() if isinstance(each, Unknown) and not each.below
+        ]
+        usual = all(isinstance(each, Unknown) for each in bodies) and not (
+            side and any(self._setting.outline(goal.left).marks)
+        )
         return usual or not is_recursive(goal) or not (eagerly or self._effort.stepwise)
 
     def _brings_closer(self, item: _Item, result: Term, active: list[_Item]) -> bool:
@@ -244,7 +270,8 @@ class Closing:
         for item in active:
             if (
                 isinstance(item.atom.term.head, Loop)
-                and item.unfoldings < most and (most > self._effort.unfoldings or not self._is_next_loop(item))
+                and item.unfoldings < most
+                and (most > self._effort.unfoldings or not self._is_next_loop(item))
                 and self._once("unfold", item.atom.value, item.side)
             ):
                 added |= self._adding(item, partial(self._reading.unfold, item.atom), unfoldings=1)
@@ -339,6 +366,22 @@ class Closing:
                     added |= self._from_start(left, self._tactics.by_congruence(goal, self._known, effort))
                     if added:
                         break
+        return added
+
+    def _unfold_inside(self, active: list[_Item]) -> bool:
+        """A loop that follows an unknown call, where its first test does not wait for the call's result."""
+        added = False
+        for item in active:
+            term = item.atom.term
+            if isinstance(term.head, Unknown) and not item.steps and self._once("inside", item.atom.value):
+                inner = term.branches[0].body
+                if isinstance(inner.head, Loop) and not inner.head.marks:
+                    rest = partial(resumed, self._context, inner.branches[0])
+                    body = self._setting.normaliser.unfolded(inner.head, inner.values, rest)
+                    if body.head is Form.IF and not reads(bound_by([term]), body.values):
+                        goal = Goal("==", term, followed([term], body), self._goal.result, self._context.true)
+                        theorem = self._tactics.by_congruence(goal, (), self._effort._replace(inductions=0))
+                        added |= theorem is not None and self._use(item, theorem, Instance({}), item.atom.place)
         return added
 
     def _is_next_loop(self, item: _Item) -> bool:

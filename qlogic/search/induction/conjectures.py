@@ -69,7 +69,10 @@ def _closed_form(setting: Setting, signature: Signature) -> Iterator[Goal]:
         return
     monomials = [each for size in range(4) for each in combinations_with_replacement(range(count), size)]
     points = []
-    for arguments in dict.fromkeys(tuple(random.randrange(_LARGEST_ARGUMENT + (count == 1) * 6) for _ in range(count)) for _ in range(2 * len(monomials) + 24)):
+    for arguments in dict.fromkeys(
+        tuple(random.randrange(_LARGEST_ARGUMENT + (count == 1) * 6) for _ in range(count))
+        for _ in range(2 * len(monomials) + 24)
+    ):
         tree = machine.force(machine.suspend(fix, {}), arguments)
         if not isinstance(tree, Leaf) or not isinstance(tree.value, int):
             return
@@ -77,7 +80,10 @@ def _closed_form(setting: Setting, signature: Signature) -> Iterator[Goal]:
     names = [each for each in _variables(setting, signature.arguments) if isinstance(each, Expr)]
     for polynomial in relations(points, [*monomials, (count,)]):
         if divisor := polynomial.pop((count,), 0):
-            added, taken = (value_of(context, {key: abs(f) for key, f in polynomial.items() if f * sign > 0}, names) for sign in (-1, 1))
+            added, taken = (
+                value_of(context, {key: abs(f) for key, f in polynomial.items() if f * sign > 0}, names)
+                for sign in (-1, 1)
+            )
             value = context.quotient(context.truncated_difference(added, taken), context.constant(divisor))
             yield Goal("==", call(context, signature.loop, tuple(names)), returning(value), NAT, context.true)
 
@@ -96,7 +102,10 @@ def _counts(setting: Setting, signature: Signature) -> Iterator[tuple[str, Goal]
 
     yield "add up", Goal("==", rounds(context.add(a, b)), rounds(a, rounds(b)), UNIT, context.true)
     if set(signature.arguments) == {NAT, ThunkType(ProducerType(UNIT))} and len(names) == 2:
-        yield "multiply", Goal("==", rounds(a, body=thunk_of(rounds(b))), rounds(context.multiply(a, b)), UNIT, context.true)
+        yield (
+            "multiply",
+            Goal("==", rounds(a, body=thunk_of(rounds(b))), rounds(context.multiply(a, b)), UNIT, context.true),
+        )
 
 
 def _monoid(setting: Setting, signature: Signature) -> Iterator[tuple[str, Goal]]:
@@ -112,4 +121,7 @@ def _monoid(setting: Setting, signature: Signature) -> Iterator[tuple[str, Goal]
 
 
 def _variables(setting: Setting, types: Sequence[ValueType]) -> list[Value]:
-    return [arbitrary(setting.context, "n" if each is NAT else "s" if isinstance(each, ThunkType) else "xs", each) for each in types]
+    return [
+        arbitrary(setting.context, "n" if each is NAT else "s" if isinstance(each, ThunkType) else "xs", each)
+        for each in types
+    ]

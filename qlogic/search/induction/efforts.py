@@ -1,4 +1,4 @@
-"""How hard the search tries. It counts queries and not seconds, so that the machine's load does not change its result."""
+"""How hard the search tries. It counts queries, not seconds, so that load does not change its result."""
 
 from __future__ import annotations
 
@@ -32,9 +32,16 @@ def efforts(recursive: bool, ends: bool, unknowns: bool) -> list[Effort]:
     """`ends` says that some recursion has a measure that falls, and `unknowns` that there is an unknown computation."""
     hoist, moves = frozenset([HOIST]), frozenset([HOIST, SWAP])
     if not recursive:
-        return [Effort(0, 3, 1, hoist, 16, False), Effort(0, 4, 1, EVERY_KIND, 50, False), Effort(0, 4, 2, EVERY_KIND, 150)]
+        return [
+            Effort(0, 3, 1, hoist, 16, False),
+            Effort(0, 4, 1, EVERY_KIND, 50, False),
+            Effort(0, 4, 2, EVERY_KIND, 150),
+        ]
     stepwise = Effort(1, 7, 5, hoist, 130, stepwise=True)
-    middle = [Effort(1, 4, 1, EVERY_KIND, 70) if ends and unknowns else Effort(2, 4, 1, moves, 50), Effort(2, 4, 2, frozenset(), 50)]
+    middle = [
+        Effort(1, 4, 1, EVERY_KIND, 70) if ends and unknowns else Effort(2, 4, 1, moves, 50),
+        Effort(2, 4, 2, frozenset(), 50),
+    ]
     first = [Effort(1, 3, 1, frozenset(), 24), *([*middle, stepwise] if ends else [stepwise, *middle])]
     return [*first, Effort(2, 4, 2, EVERY_KIND, 150), Effort(4, 8, 3, EVERY_KIND, 250)]
 

@@ -16,7 +16,9 @@ Polynomial = dict[Monomial, int]
 
 
 def equations(points: Sequence[Sequence[int]], columns: Sequence[int], degree: int) -> list[Polynomial]:
-    return relations(points, [each for size in range(degree + 1) for each in combinations_with_replacement(columns, size)])
+    return relations(
+        points, [each for size in range(degree + 1) for each in combinations_with_replacement(columns, size)]
+    )
 
 
 def relations(points: Sequence[Sequence[int]], monomials: Sequence[Monomial]) -> list[Polynomial]:

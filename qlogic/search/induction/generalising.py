@@ -11,14 +11,25 @@ from qlogic.prove.programs.induction.goals import Goal
 from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.substitution import Rest, Substitution, arbitrary, call
-from qlogic.prove.programs.induction.terms import Form, Loop, Term, Value, Variable, mentioned, variables
-from qlogic.search.induction.chains import conjuncts, first_calls, key_of_goal, reads, reads_bound, reads_symbol
-from qlogic.prove.programs.induction.terms import Datum, Tagged, Thunk, Unknown
+from qlogic.prove.programs.induction.terms import (
+    Datum,
+    Form,
+    Loop,
+    Tagged,
+    Term,
+    Thunk,
+    Unknown,
+    Value,
+    Variable,
+    mentioned,
+    variables,
+)
 from qlogic.prove.programs.induction.types import is_value
+from qlogic.search.induction.chains import conjuncts, first_calls, key_of_goal, reads, reads_bound, reads_symbol
 from qlogic.search.induction.conjectures import recursions
-from qlogic.smt.context import Context
 from qlogic.search.induction.plans import Measures
 from qlogic.search.induction.relations import related_by_runs
+from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 
 General = tuple[Goal, Instance]
@@ -79,7 +90,11 @@ class Generaliser:
     def generalised(self, goal: Goal) -> list[General]:
         key = key_of_goal(self._setting, goal)
         if key not in self._known:
-            self._known[key] = [*related_by_runs(self._setting, goal), *self._by_distance(goal), *self._by_continuation(goal)]
+            self._known[key] = [
+                *related_by_runs(self._setting, goal),
+                *self._by_distance(goal),
+                *self._by_continuation(goal),
+            ]
         return self._known[key]
 
     def _by_continuation(self, goal: Goal) -> Iterator[General]:
@@ -88,7 +103,9 @@ class Generaliser:
         for side, term in enumerate((goal.left, goal.right)):
             for position, argument in enumerate(term.values if isinstance(term.head, Loop) else ()):
                 for variable, rest in self._pending(goal, argument):
-                    moved = Term(term.head, (*term.values[:position], variable, *term.values[position + 1 :]), term.branches)
+                    moved = Term(
+                        term.head, (*term.values[:position], variable, *term.values[position + 1 :]), term.branches
+                    )
                     other = Substitution(context).term((goal.right, goal.left)[side], rest)
                     left, right = (other, moved) if side else (moved, other)
                     yield replace(goal, left=left, right=right), Instance({variable: argument})
@@ -100,15 +117,23 @@ class Generaliser:
             if body.head is Form.RETURN and body.values == given and is_value(body.values[0], goal.result):
                 function = Unknown("k", FunctionType(goal.result, ProducerType(goal.result)))
                 yield function, lambda result: call(context, function, (result,))
-        elif isinstance(argument, Tagged) and is_value(argument, goal.result) and isinstance(pending := arbitrary(context, "done", goal.result), Datum):
+        elif (
+            isinstance(argument, Tagged)
+            and is_value(argument, goal.result)
+            and isinstance(pending := arbitrary(context, "done", goal.result), Datum)
+        ):
             for each in recursions(self._setting, goal):
-                if each.arguments == [goal.result] * 2 and each.result == goal.result and each.loop not in (goal.left.head, goal.right.head):
+                if (
+                    each.arguments == [goal.result] * 2
+                    and each.result == goal.result
+                    and each.loop not in (goal.left.head, goal.right.head)
+                ):
                     yield pending, partial(_joined, context, each.loop, pending, False)
                     yield pending, partial(_joined, context, each.loop, pending, True)
 
     def _by_distance(self, goal: Goal) -> Iterator[General]:
         """A counter that starts at a constant starts anywhere, and the other side gets the distance that is left."""
-        setting, context = self._setting, self._context
+        context = self._context
         for side, term in enumerate((goal.left, goal.right)):
             for called, _ in first_calls(term) if not term.is_degree else ():
                 starts = [

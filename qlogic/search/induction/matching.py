@@ -44,7 +44,7 @@ _MOST_MATCHES = 4
 
 @dataclass(frozen=True)
 class Match:
-    """`local` are the target's bound variables, and `ends` pairs each result of the pattern with what the target does."""
+    """`local` are the target's bound variables, and `ends` pairs the pattern's results with what follows."""
 
     values: dict[Variable, Value] = field(default_factory=dict)
     equations: tuple[Equation, ...] = ()
@@ -196,7 +196,9 @@ class Pattern:
             yield match.giving(hole, thunk_of(target, given))
         # In a hypothesis about loops an unknown is a loop's body, and stays what it is.
         longest = 1 if hole.below else _LONGEST_SEGMENT
-        for steps, after in () if self._assumed and is_recursive(self._goal) and not hole.below else _segments(target, longest):
+        for steps, after in (
+            () if self._assumed and is_recursive(self._goal) and not hole.below else _segments(target, longest)
+        ):
             result = _result_of(steps, own.result)
             fits = not hole.below or (steps and isinstance(head, Unknown) and head.below >= hole.below)
             if result is not None and fits and not reads(hidden, body := followed(steps, returning(result))):

@@ -1,4 +1,4 @@
-"""What to do induction on: a measure that falls at a recursive call, a recursion's approximants, or an unknown's tree."""
+"""What to do induction on: a measure that falls at a recursive call, approximants, or an unknown's tree."""
 
 from __future__ import annotations
 
@@ -149,19 +149,32 @@ class Measures:
             return [*found, *[(each,) for each in candidates if reads([each], tuple(tests))]]
         found += self._best(candidates, [(path, step.scalar) for path, step in again])
         # Whether these fall may depend on what the law says of the other arguments.
-        changing = [(each,) for each in candidates if reads([each], tuple(tests)) and any(step.scalar(each) is not each and not self._setting.follows(path, context.at_most(each, step.scalar(each))) for path, step in again)]
+        changing = [
+            (each,)
+            for each in candidates
+            if reads([each], tuple(tests))
+            and any(
+                step.scalar(each) is not each
+                and not self._setting.follows(path, context.at_most(each, step.scalar(each)))
+                for path, step in again
+            )
+        ]
         return list(dict.fromkeys(found or self._in_state(loop, body, formal) or changing))
 
     def _distances(self, tests: list[Value], names: set[Expr]) -> Iterator[Expr]:
         """How far each comparison is from turning."""
         context = self._context
         for node in subexpressions([each for each in tests if isinstance(each, Expr)]):
-            if node.operation in ("at most", "equal") and all(
-                each.bounds.whole and each.kind == "number" for each in node.operands
+            compares = node.operation in ("at most", "equal") and all(
+                is_value(each, NAT) or each.operation == "sum" for each in node.operands
+            )
+            if (
+                compares
+                and all(each.bounds.whole for each in node.operands)
+                and all(each in names or getattr(each, "kind", "") == "label" for each in mentioned(node))
             ):
-                if all(each in names or (isinstance(each, Expr) and each.kind == "label") for each in mentioned(node)):
-                    for low, high in permutations(node.operands):
-                        yield context.truncated_difference(context.add(high, context.one), low)
+                for low, high in permutations(node.operands):
+                    yield context.truncated_difference(context.add(high, context.one), low)
 
     def _best(self, candidates: list[Expr], steps: list[tuple[Expr, Callable[[Expr], Expr]]]) -> list[Measure]:
         """Those that fall at every step, or else sums and pairs that do, or else those that fall at some."""
@@ -170,7 +183,9 @@ class Measures:
         def falls(measure: Measure) -> list[bool]:
             return [setting.follows(path, precedes(context, [*map(after, measure)], measure)) for path, after in steps]
 
-        partly = {(each,): outcome for each in candidates if not each.is_constant and any(outcome := falls((each,)))}
+        partly: dict[Measure, list[bool]] = {
+            (each,): outcome for each in candidates if not each.is_constant and any(outcome := falls((each,)))
+        }
         if always := [measure for measure, outcome in partly.items() if all(outcome)]:
             # Measures in the same variables mostly fall together.
             return list({frozenset(mentioned(each)): each for each in reversed(always)}.values())[::-1]

@@ -40,8 +40,11 @@ _QUERIES_PER_UNDECIDED = 150
 
 
 class Prover:
+    """`advice` says why the first induction failed, and names the likeliest lemma."""
+
     def __init__(self, setting: Setting) -> None:
         self.setting = setting
+        self.advice: list[str] = []
         self.budget = Budget()
         self.algebra = Algebra(setting, self._lemma)
         self._measures = plans.Measures(setting)
@@ -60,12 +63,17 @@ class Prover:
     def search(self, goal: Goal, lemmas: Known) -> Theorem | None:
         if self.setting.inquiry.options.refute and self._trials.seems_false(goal):
             return None
+        self.advice, self._setback = [], None
         recursive = is_recursive(goal)
         first, *further = efforts(recursive, recursive and bool(self._measures.of_goal(goal)), has_unknowns(goal))
         with suppress(ExhaustedError):
             if theorem := self._prove(goal, lemmas, first):
                 return theorem
-            if (found := self._conjectured(goal, lemmas, first)) and (theorem := self._prove(goal, found, first)):
+            self._advise()
+            self.budget.allowance *= 2
+            if (found := self._conjectured(goal, lemmas, first)) and (
+                theorem := self._prove(goal, found, first._replace(allowance=2 * first.allowance))
+            ):
                 return theorem
             return next(filter(None, (self._prove(goal, lemmas, effort) for effort in further)), None)
         return None
@@ -75,7 +83,9 @@ class Prover:
         shallow = effort._replace(inductions=0, depth=effort.depth if lemmas else 2)
         theorem = None if effort.stepwise else self._closed(goal, lemmas, shallow)
         theorem = theorem or self._induct(goal, lemmas, effort)
-        return theorem or (self._closed(goal, lemmas, effort) if effort.inductions > 1 and not effort.stepwise else None)
+        return theorem or (
+            self._closed(goal, lemmas, effort) if effort.inductions > 1 and not effort.stepwise else None
+        )
 
     def _conjectured(self, goal: Goal, lemmas: Known, effort: Effort) -> Known:
         """The lemmas and the conjectures that are quickly proved, if there are any of those."""
@@ -85,13 +95,12 @@ class Prover:
                 known.append(replace(theorem, name=name))
         return known if len(known) > len(lemmas) else ()
 
-    def advice(self) -> str | None:
-        """Why the first induction failed, and the likeliest lemma."""
-        if self._setback is None:
-            return None
-        goal = self._setback.induction.goal
-        general = (each for each, _ in self._generaliser.generalised(goal) if not self._trials.seems_false(each))
-        return setback_text(self.setting, self._setback, next(general, None) if is_recursive(goal) else None)
+    def _advise(self) -> None:
+        if self._setback is not None:
+            goal = self._setback.induction.goal
+            generals = self._generaliser.generalised(goal) if is_recursive(goal) else []
+            lemma = next((each for each, _ in generals if not self._trials.seems_false(each)), None)
+            self.advice = [setback_text(self.setting, self._setback, lemma)]
 
     def seems_false(self, goal: Goal) -> bool:
         return self._trials.seems_false(goal)
@@ -213,7 +222,11 @@ class Prover:
         if proof or not (effort.inductions or effort.stepwise) or self._trials.seems_false(case):
             return proof
         attempts = [partial(self._close, case, known, effort)]
-        if effort.inductions and not (effort.stepwise and not has_loop(case.left)) and not (on_measure and len(self._measures.of_goal(case)) < 2):
+        if (
+            effort.inductions
+            and not (effort.stepwise and not has_loop(case.left))
+            and not (on_measure and len(self._measures.of_goal(case)) < 2)
+        ):
             attempts.insert(int(not effort.stepwise), partial(self.by_induction, case, known, effort))
         return next(filter(None, map(self.budget.rationed, attempts)), None)
 
@@ -236,7 +249,9 @@ class Prover:
             for unknown, arguments in plans.trees(setting, goal)[:_MOST_TREES]:
                 yield partial(self._by, partial(by_induction_on_tree, setting, goal, unknown, arguments), known, inner)
 
-    def _by_generalising(self, goal: Goal, general: Goal, instance: Instance, known: Known, effort: Effort) -> Theorem | None:
+    def _by_generalising(
+        self, goal: Goal, general: Goal, instance: Instance, known: Known, effort: Effort
+    ) -> Theorem | None:
         # Whether it would give the goal is cheaper to see than whether it holds.
         assumed = (self.setting.assume(general, Bound()), instance)
         fits = not self._trials.seems_false(general) and self._following(goal, assumed, known, effort)
@@ -246,7 +261,9 @@ class Prover:
     def _following(self, goal: Goal, use: tuple[Theorem, Instance], known: Known, effort: Effort) -> Theorem | None:
         """The goal from an instance, if need be with what else is known."""
         lemmas = [each for each in known if each.rule != "hypothesis"]
-        return self._from(goal, use) or (self._closed(goal, [use[0], *lemmas], effort._replace(inductions=0)) if lemmas else None)
+        return self._from(goal, use) or (
+            self._closed(goal, [use[0], *lemmas], effort._replace(inductions=0)) if lemmas else None
+        )
 
     def _by_approximants(self, goal: Goal, known: Known, effort: Effort) -> Theorem | None:
         setting = self.setting

@@ -197,7 +197,8 @@ class Wording:
         if isinstance(head, Observer):
             given = iter(values)
             arguments = [show_quantity(each.table) if each else self._degree(next(given)) for each in head.functions]
-            return f"{head.modality.name}{'[' + ', '.join(arguments) + ']' if arguments else ''}({self.term(branches[0].body)})"
+            member = f"{head.modality.name}[{', '.join(arguments)}]" if arguments else head.modality.name
+            return f"{member}({self.term(branches[0].body)})"
         bodies = [] if head is Form.CASE else [self.term(each.body) for each in branches]
         match head:
             case Form.RETURN:
@@ -206,7 +207,8 @@ class Wording:
                 return f"if {self.value(values[0])} then {bodies[0]} else {bodies[1]}"
             case Form.CASE if isinstance(subject := values[0], Datum):
                 arms = [(tag, *self._under(each)) for (tag, _), each in zip(subject.cases, branches, strict=True)]
-                return f"match {self.name(subject)} {{ {', '.join(f'@{tag}({names}) => {body}' for tag, names, body in arms)} }}"
+                listed = ", ".join(f"@{tag}({names}) => {body}" for tag, names, body in arms)
+                return f"match {self.name(subject)} {{ {listed} }}"
             case Form.WRITE:
                 return f"({bodies[0]}) at state[{self.value(values[0])} := {self._degree(values[1])}]"
             case Form.SCORE:

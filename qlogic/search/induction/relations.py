@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import reduce
 from itertools import permutations
 from random import Random
 
@@ -68,7 +67,7 @@ class _Relations:
         self._own = [[*held, *state] for held, state in zip(slots, self._states, strict=True)]
 
     def goals(self) -> Iterator[tuple[Goal, Instance]]:
-        if not any(isinstance(side.head, Loop) for side in self._sides):
+        if not any(isinstance(side.head, Loop) for side in self._sides) or not any(map(self._has_numbers, self._sides)):
             return
         runs = [run for run in map(self._run, self._starts(), range(_STARTS)) if run[0][0] and run[1][0]]
         lengths = [sum(len(run[side][0]) - 1 for run in runs if run[0][1] and run[1][1]) for side in (0, 1)]
@@ -84,10 +83,19 @@ class _Relations:
                 for n in range(_ROUNDS)
                 if left * n < len(one) and right * n < len(other)
             ]
-            moved = [any(len({point[n] for point in rows}) > 1 for rows in (run[side][0] for run in runs)) and bool(pace) for side, pace in enumerate((left, right)) for n in range(len(self._own[side]))]
+            moved = [
+                any(len({point[n] for point in rows}) > 1 for rows in (run[side][0] for run in runs)) and bool(pace)
+                for side, pace in enumerate((left, right))
+                for n in range(len(self._own[side]))
+            ]
             for goal, instance in self._fitted([list(each) for each in dict.fromkeys(points)], moved):
                 if key_of(self._setting, goal.left, goal.right) not in seen:
                     yield goal, instance
+
+    def _has_numbers(self, side: Term) -> bool:
+        return bool(self._start) or any(
+            isinstance(each, Expr) and each.kind == "number" for term in subterms(side) for each in term.values
+        )
 
     def _starts(self) -> Iterator[Substitution]:
         """Numbers for the goal's naturals and its state that meet its condition."""
@@ -121,14 +129,33 @@ class _Relations:
         # What no round changes stays as it is, unless it is made of something that does change.
         changing = [name for each, moves in zip(own, moved, strict=True) if moves for name in mentioned(each)]
         steady = [n for n, each in enumerate(own) if not moved[n] and not reads(changing, each) and not each.operands]
-        derived = [n for n, each in enumerate(own) if not moved[n] and each.operands and each.operation != "apply" and {own[k] for k in steady}.issuperset(mentioned(each))]
+        derived = [
+            n
+            for n, each in enumerate(own)
+            if not moved[n]
+            and each.operands
+            and each.operation != "apply"
+            and {own[k] for k in steady}.issuperset(mentioned(each))
+        ]
         values = [own[n] if n in steady or n in derived else each for n, each in enumerate(values)]
-        free = sorted((n for n in range(len(own)) if n not in derived and not (n in steady and (own[n].is_constant or own[n] in [own[k] for k in steady if k < n]))), key=lambda n: n not in steady)
+        free = sorted(
+            (
+                n
+                for n in range(len(own))
+                if n not in derived
+                and not (n in steady and (own[n].is_constant or own[n] in [own[k] for k in steady if k < n]))
+            ),
+            key=lambda n: n not in steady,
+        )
         conditions = []
         for polynomial in equations(points, free.copy(), 1):
             (last,) = list(polynomial)[-1]
             free.remove(last)
-            if last not in steady and polynomial[last,] == 1 and all(factor < 0 for key, factor in polynomial.items() if key != (last,)):
+            if (
+                last not in steady
+                and polynomial[last,] == 1
+                and all(factor < 0 for key, factor in polynomial.items() if key != (last,))
+            ):
                 values[last] = value_of(
                     context, {key: -factor for key, factor in polynomial.items() if key != (last,)}, values
                 )

@@ -56,7 +56,7 @@ def rounds(
     setting: Setting, degrees: Degrees, term: Term, place: Place, shape: Hashable, world: World, most: int
 ) -> tuple[list[list[int]], bool]:
     """The slots and the state at the start of each round, and whether the run ended."""
-    context, model, random = setting.context, Model(setting.context, {}), Random(world.seed)
+    model, random = Model(setting.context, {}), Random(world.seed)
     found: list[list[int]] = []
     largest = size(term) + _MOST_GROWTH
     for _ in range(_MOST_STEPS):

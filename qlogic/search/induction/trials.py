@@ -111,7 +111,7 @@ class Trials:
             contents = {
                 setting.start: lambda at, state=state: state.setdefault(at, context.constant(random.randrange(4)))
             }
-            scalars = Substitution(context, values, contents)  # type: ignore[arg-type]
+            scalars = Substitution(context, values, contents)
             if any(scalars.scalar(each) is not context.true for each in needed):
                 continue
             programs: dict[Unknown, Value] = {}
@@ -121,7 +121,7 @@ class Trials:
                     programs[each] = self._thunk(each.type, self._effects(each, scalars), named, random, trials)
                 elif isinstance(each, Datum):
                     values[each] = self._value(each.type, random, 3)
-            if self._fails_at(goal, Substitution(context, values, contents), programs, trials):  # type: ignore[arg-type]
+            if self._fails_at(goal, Substitution(context, values, contents), programs, trials):
                 return True
             if (trials := trials + 1) == (_TRIALS if recursive else _TRIALS_WITHOUT_LOOPS):
                 break
@@ -223,7 +223,15 @@ class Trials:
                     for own, sort in zip(known, operator.indices, strict=True)
                 ]
             )
-        data = (context.false, *indices, *([context.linear(random.randrange(3) + bool(numbers), [(each, 1) for each in numbers])] if operator.takes_value else []))
+        data = (
+            context.false,
+            *indices,
+            *(
+                [context.linear(random.randrange(3) + bool(numbers), [(each, 1) for each in numbers])]
+                if operator.takes_value
+                else []
+            ),
+        )
         binders = [arbitrary(context, "v", NAT)] if operator.arity is None else [()] * operator.arity
         branches = [
             Branch(

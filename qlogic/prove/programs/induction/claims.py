@@ -20,8 +20,9 @@ from qlogic.prove.programs.induction.substitution import arbitrary
 from qlogic.prove.programs.induction.terms import Effects, Form, Term, Unknown, Value
 from qlogic.prove.properties.monotonicity import moves
 from qlogic.prove.properties.trends import RISING
-from qlogic.smt.expressions import Expr
+from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.unfold.quantities import Reader, Request
+from qlogic.unfold.rules import scalars_in
 from qlogic.unfold.states import Locations
 
 _INDUCTIONS = ("induction on a tree", "induction on a measure", "fixed-point induction")
@@ -51,7 +52,7 @@ class Claim:
         for step in steps:
             steps += [premise for premise in step.premises if premise not in steps]
         rules = [step.rule for step in steps]
-        method = next((rule for rule in rules if rule in _INDUCTIONS), "lemmas" if "lemma" in rules else "congruence")
+        method = next((rule for rule in rules if rule in _INDUCTIONS), "lemma" if "lemma" in rules else "congruence")
         return Verdict("proved", method, proof=InductiveProof(self._setting, tuple(theorems)))
 
 
@@ -149,9 +150,12 @@ def _of_degree(setting: Setting, claim: Degree, scope: Mapping[str, Value], cond
 def _rises_with_observers(setting: Setting, modality: Modality) -> bool:
     if modality.definition is None:
         return True
-    context, calls = setting.context, []
+    context = setting.context
+    calls: list[Expr] = []
 
     def call(request: Request, _: Expr) -> Expr:
+        inputs = subexpressions([*request.state, *scalars_in(request.arguments)])
+        require(set(calls).isdisjoint(inputs), "a derived modality passes a value on as a parameter or state")
         calls.append(context.variable("observer", request.modality.result.scale))
         return calls[-1]
 

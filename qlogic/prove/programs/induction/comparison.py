@@ -62,12 +62,14 @@ class Reading:
         return context.equal(left, right) if relation == "==" else context.below(scale, left, right)
 
     def failure(self) -> Model | None:
-        """A valuation that meets the facts and not the goal, or has an index outside its sort. If none, it is settled."""
+        """A valuation that meets the facts and not the goal, or has an index outside its sort. None settles it."""
         context = self._context
         self._order_approximants()
         wrong = context.any_of([context.negate(self._claim), *self._degrees.faults])
         query = context.all_of([self._goal.condition, *self._facts, wrong])
-        model = self._setting.inquiry.solver.find(context.both(query, exact_quotients(context, query)), QUERY_SECONDS, sweep=False)
+        model = self._setting.inquiry.solver.find(
+            context.both(query, exact_quotients(context, query)), QUERY_SECONDS, sweep=False
+        )
         self.settled = model is None
         return model
 

@@ -9,9 +9,9 @@ from qlogic.core.modalities import Operator
 from qlogic.core.nodes import descendants
 from qlogic.core.quantities import Constant
 from qlogic.core.terms import Perform
-from qlogic.core.types import Basic
+from qlogic.core.types import Basic, is_first_order
 from qlogic.prove.programs.induction.setting import Setting
-from qlogic.prove.programs.induction.terms import Effects, Form, Loop, Term, Unknown, mentioned, parts, subterms
+from qlogic.prove.programs.induction.terms import Datum, Effects, Form, Loop, Term, Unknown, mentioned, parts, subterms
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.rules import Local, Rules
 from qlogic.unfold.states import Locations
@@ -26,6 +26,8 @@ def effects_of(setting: Setting, term: Term) -> Effects:
         head = each.head
         diverges |= head is Form.DIVERGE or isinstance(head, Loop)
         for unknown in (head, *parts(each.values)):
+            if isinstance(unknown, Datum) and not is_first_order(unknown.type):
+                return setting.everything
             if isinstance(unknown, Unknown):
                 own = unknown.effects or setting.everything
                 permissions.update(dict.fromkeys(own.permissions))

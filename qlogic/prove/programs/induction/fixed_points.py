@@ -1,9 +1,9 @@
 """The rule `fixed-point induction`: the left side refines to the right if it does at every approximant of a recursion.
 
 Some calls on the left get a new mark, which stands for one number k: they unfold at most k times. The hypothesis is the
-goal at k, and the case is the goal at k + 1, in which each of those calls has been unfolded once. There is also the case
-0, in which they diverge. If results hold no thunk, the left's tree is the limit of its trees at the approximants, and so
-are the observers' values. The right side has no new mark, so this gives `<=` and never `==`.
+goal at k, and the step is the goal at k + 1, in which each of those calls has been unfolded once. At 0 they diverge.
+If results hold no thunk, the left's tree is the limit of its trees at the approximants, and so are the observers'
+values. The right side has no new mark, so this gives `<=` and never `==`.
 """
 
 from __future__ import annotations

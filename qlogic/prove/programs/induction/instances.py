@@ -1,4 +1,4 @@
-"""An instance of a theorem: its variables replaced by values of their types, on the condition that they are in range."""
+"""An instance of a theorem: its variables replaced by values of their types, provided that those are in range."""
 
 from __future__ import annotations
 
@@ -10,7 +10,17 @@ from qlogic.prove.programs.induction.effects import effects_of, permits
 from qlogic.prove.programs.induction.goals import Goal, require
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.substitution import Rest, Substitution, is_identity, is_tail_call, resumed
-from qlogic.prove.programs.induction.terms import Branch, Datum, Term, Thunk, Unknown, Value, Variable, returning
+from qlogic.prove.programs.induction.terms import (
+    Branch,
+    Datum,
+    Term,
+    Thunk,
+    Unknown,
+    Value,
+    Variable,
+    mentioned,
+    returning,
+)
 from qlogic.prove.programs.induction.types import is_program, is_value
 from qlogic.smt.expressions import Expr, kind_of
 
@@ -54,6 +64,8 @@ def _admitted(setting: Setting, variable: Variable, value: Value) -> Value:
     context = setting.context
     if value is variable:
         return value
+    final = any(isinstance(each, Expr) and each.data is setting.current for each in mentioned(value))
+    require(not final, "a value reads the state at a leaf")
     if isinstance(variable, Datum):
         require(is_value(value, variable.type), "a value has another type than its variable")
         return value

@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from qlogic.prove.programs.induction.terms import Bound, Branch, Loop, Tagged, Term, Thunk, Unknown, Value, parts
+from qlogic.prove.programs.induction.terms import (
+    Bound,
+    Branch,
+    Datum,
+    Form,
+    Loop,
+    Tagged,
+    Term,
+    Thunk,
+    Unknown,
+    Value,
+    parts,
+)
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, Symbol
 
@@ -29,6 +41,8 @@ class Outline:
             head = head.recursion
         elif isinstance(head, Unknown):
             head = self._bound.get(head, head)
+        elif head is Form.CASE and isinstance(subject := term.values[0], Datum):
+            head = head, tuple([tag for tag, _ in subject.cases])
         return head, self._value(term.values), tuple([self._branch(branch) for branch in term.branches])
 
     def _branch(self, branch: Branch) -> Hashable:
@@ -37,7 +51,8 @@ class Outline:
             self._bound = {**self._bound, **{each: self._binders + n for n, each in enumerate(variables)}}
             self._binders += len(variables)
             self._local = {}
-        key = self._value(branch.binder), self._term(branch.body)
+        types = [each.type if isinstance(each, Datum | Unknown) else None for each in variables]
+        key = self._value(branch.binder), *types, self._term(branch.body)
         self._bound, self._local = outer
         return key
 

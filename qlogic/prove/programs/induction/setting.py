@@ -47,6 +47,7 @@ class Setting:
         self.operators = signature(theory.modalities)
         self.everything = Effects(tuple([(operator, None) for operator in self.operators]), diverges=True)
         self.observers = [each for each in reached(theory.modalities) if each.definition is None]
+        require(self.observers, "no modality of the theory is given by rules")
         self._serials = count()
         bodies = descendants(*[body for each in reached(theory.modalities) for body in each.bodies()])
         self._labels = [each.value for each in bodies if isinstance(each, Constant) and isinstance(each.value, Label)]

@@ -20,6 +20,7 @@ def substituted(setting: Setting, goal: Goal, values: Mapping[Variable, Value]) 
 def by_cases(setting: Setting, goal: Goal, datum: Datum) -> Reduction:
     """Every value of a sum has one of its tags."""
     setting.check(goal)
+    require(datum.cases, "only a sum has cases")
     context = setting.context
     values = [tagged(context, tag, arbitrary(context, datum.name, payload, "x")) for tag, payload in datum.cases]
     return Reduction(
@@ -28,7 +29,7 @@ def by_cases(setting: Setting, goal: Goal, datum: Datum) -> Reduction:
 
 
 def by_two_refinements(setting: Setting, goal: Goal) -> Reduction:
-    """The truth order is antisymmetric. Where results hold thunks, formulas with `not` see more than both refinements."""
+    """The truth order is antisymmetric. Where results hold thunks, a formula with `not` sees more."""
     setting.check(goal)
     require(goal.relation == "==" and goal.is_first_order, "two refinements give no equivalence at this type")
     cases = replace(goal, relation="<="), replace(goal, relation="<=", left=goal.right, right=goal.left)

@@ -272,6 +272,8 @@ class Substitution:
             return conditional(values[0], *[self._later(branch, rest) for branch in branches])
         if head is Form.CASE and isinstance(subject := term.values[0], Datum):
             arms = dict(zip([tag for tag, _ in subject.cases], branches, strict=True))
+            if isinstance(values[0], Datum) and values[0].cases != subject.cases:
+                raise UndecidedError("a `match` has a sum of another type")
             return selected(
                 self._context,
                 values[0],

@@ -183,7 +183,7 @@ def _collect(term: Term, bound: frozenset[Hashable], found: dict[Variable, None]
         if isinstance(part, Thunk):
             names += part.names
         else:
-            names += filter(_is_name, subexpressions((part,))) if isinstance(part, Expr) else [part]
+            names += [each for each in subexpressions((part,)) if _is_name(each)] if isinstance(part, Expr) else [part]
     found.update({name: None for name in names if name not in bound})
     for binder, body in term.branches:
         _collect(body, bound if binder == () else bound.union(parts(binder)), found)

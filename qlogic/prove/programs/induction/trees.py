@@ -27,6 +27,7 @@ from qlogic.smt.expressions import Expr
 def by_induction_on_tree(setting: Setting, goal: Goal, unknown: Unknown, arguments: tuple[Value, ...]) -> Reduction:
     setting.check(goal)
     context, effects = setting.context, unknown.effects or setting.everything
+    require(unknown in goal.variables, "the unknown is bound")
     require(isinstance(applied(unknown.type, arguments), ProducerType), "the arguments do not fit")
     if effects.diverges and not unknown.below:
         require_limits(goal)
