@@ -86,9 +86,9 @@ def close_comparison(random):
 
 
 def near_pair(random):
-    """Small programs under a shipped theory, which are quick to decide."""
-    world, type_ = any_shipped(random), random.choice(CLAIM_TYPES)
-    maker, binders = Programs(random, world), _binders(random, world)
+    """Small first-order programs under a shipped theory, which are quick to decide."""
+    world, type_ = any_shipped(random), random.choice([F_NAT, F_NAT, F_NAT, ("F", "bool"), ("F", "unit")])
+    maker, binders = Programs(random, world), _binders(random, world, unknowns=False)
     left = right = random.choice([maker.computation, maker.effect])(type_, binders, 1)
     for step in random.choice(["m", "r", "r", "mr", "rm", "rr"]):
         right = mutated(maker, right) if step == "m" else rewritten(maker, right, effects=True)

@@ -17,7 +17,7 @@ from .programs import F_NAT, Programs
 from .worlds import CONGRUENT, invented, shipped
 
 _PLACE = re.compile(r"«([^»]*)»|\$([A-Z]+)\d?")
-_THEORIES = [*CONGRUENT, "Likely", "Ends"]
+_THEORIES = [*CONGRUENT, "Likely", "Peeks", "Ends"]
 _TOP = {"bool": "true", "prob": "1", "reward": "infinity", "cost": "0"}
 
 

@@ -3,16 +3,17 @@
 import re
 from collections import Counter
 from pathlib import Path
-from typing import NamedTuple, get_args
+from typing import NamedTuple, get_args, get_type_hints
 
 from qlogic import prove
+from qlogic.prove.programs.bounds.lower import Stage
 from qlogic.prove.programs.bounds.rule import BoundProof
 from qlogic.prove.programs.bounds.upper import Induction
 from qlogic.prove.programs.induction.claims import InductiveProof
 from qlogic.prove.programs.induction.goals import Rule
 from qlogic.prove.properties import claims
 
-_OF_BOUNDS = ["Park", "k-induction", "measure", "potential", "variant", "scheduler", "summary", "lemma"]
+_OF_BOUNDS = ["Park", "k-induction", "measure", "scheduler", "summary", "lemma"]
 
 
 class Outcome(NamedTuple):
@@ -52,13 +53,14 @@ def _rules_of_bounds(argument):
 def every_rule():
     """Read off the source where that is possible, so that a further rule is missed until some cases reach it."""
     source = "".join(path.read_text("utf-8") for path in Path(prove.__file__).parent.rglob("*.py"))
+    reasons = [each.__name__.lower() for each in get_args(get_type_hints(Stage)["reason"]) if each is not type(None)]
     return {
         *re.findall(r'Verdict\(\s*"proved",\s*"([^"]+)"', source),
         *claims._METHODS.values(),
         "fixed point",
         "table of results",
         *[f"induction: {rule}" for rule in get_args(Rule)],
-        *[f"bounds: {rule}" for rule in _OF_BOUNDS],
+        *[f"bounds: {rule}" for rule in _OF_BOUNDS + reasons],
     }
 
 

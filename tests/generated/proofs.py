@@ -50,7 +50,7 @@ def proof_survives_runs(case, options=PROVING):
 
 
 def quick_proof_survives_runs(case):
-    return proof_survives_runs(case, PROVING._replace(timeout=0.1))
+    return proof_survives_runs(case, PROVING._replace(timeout=0.05))
 
 
 def falsehood_is_not_proved(case):

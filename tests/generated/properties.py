@@ -19,7 +19,7 @@ SCALE = float(os.environ.get("QLOGIC_SCALE", "1"))
 SEED = int(os.environ.get("QLOGIC_SEED", "0"))
 PROVED, SAME, DECIDED = {"proved"}, {"same"}, {"proved", "refuted"}
 # A slower machine proves fewer cases in their time, so it may draw this many more to reach a rule.
-_SPARE_CASES = 300
+_SPARE_CASES = 100
 
 
 class Property(NamedTuple):
@@ -64,7 +64,9 @@ PROPERTIES = {
     "lists": _family("lists", 10, _induction("cases")),
     "lemmas": _family("lemmas", 12, {"lemma", *_induction("lemma"), *_bounds("lemma", "summary")}),
     "bounds": _family(
-        "bounds", 24, {"invariant", *_bounds("Park", "k-induction", "measure", "potential", "variant", "scheduler")}
+        "bounds",
+        24,
+        {"invariant", *_bounds("Park", "k-induction", "measure", "potential", "variant", "growth", "scheduler")},
     ),
     "mirages": Property(families.of("mirages", slips=[0]), proofs.falsehood_is_not_proved, 10, set()),
     "closed forms": _family("closed forms", 6, {"invariant"}, proofs.closed_form_survives_runs),

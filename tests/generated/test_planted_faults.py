@@ -131,16 +131,19 @@ def rewrite_an_argument_without_congruence(patch):
 CAUGHT_BY = {
     swap_min_and_max_in_rules: ["loops"],
     swap_min_and_max_in_loops: ["loops"],
+    treat_a_cut_as_divergence: ["loops"],
     take_the_greatest_fixed_point: ["loops"],
     skip_the_continuity_condition: ["limits"],
     ignore_the_state_in_a_leaf: ["stores"],
     assume_the_hypothesis_at_the_same_size: ["recursions", "countdown"],
+    assume_the_hypothesis_in_a_base_case: ["recursions", "before a loop"],
     bound_from_below_without_termination: ["bounds", "countdown"],
     carry_a_strict_bound_to_the_limit: ["mirages", "finite at every depth"],
     use_a_lemma_outside_its_where: ["lemmas", "within its where"],
     use_a_bound_outside_its_where: ["lemmas", "a weaker bound"],
     use_a_lemma_outside_its_with: ["lemmas", "within its with"],
     rewrite_by_a_lemma_without_congruence: ["lemmas", "in a context"],
+    rewrite_an_argument_without_congruence: ["unfoldings", "arguments that only seem alike"],
 }
 
 
