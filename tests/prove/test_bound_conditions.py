@@ -18,6 +18,7 @@ from qlogic.prove.programs.bounds.growth import Growth
 from qlogic.prove.programs.bounds.instances import by_instances
 from qlogic.prove.programs.bounds.invariants import Bound
 from qlogic.prove.programs.bounds.lower import Descent, Stage
+from qlogic.prove.programs.bounds.offsets import commutes
 from qlogic.prove.programs.bounds.potentials import Potential
 from qlogic.prove.programs.bounds.rule import Argument, Checked, by_bounds
 from qlogic.prove.programs.bounds.summaries import Advice
@@ -150,6 +151,14 @@ def test_a_strict_bound_needs_an_invariant_strictly_inside():
     assert by_bounds(loop.goal, [checked]) is None
 
 
+def test_a_supremum_is_opened_only_under_a_bound_that_its_limit_keeps():
+    claim = "(count(0) |= sup(k: nat. E(const(k / (k + 1))))) {}"
+    assert above(claim.format("<= 1"), "Prob").system.rounds
+    for bound in ("< 1", ">= 0", "== 1"):
+        with pytest.raises(OutOfScopeError, match="stands over a loop"):
+            above(claim.format(bound), "Prob")
+
+
 def test_induction_is_no_bound_from_below():
     loop = below("(up(n) |= E(top)) >= 1")
     assert loop.failure(Induction(loop.invariant("1"))) == "the rules are monotone"
@@ -171,6 +180,44 @@ def test_an_invariant_mentions_no_other_variable():
     loop = above("(count(n) |= R({r => r})) <= 0")
     stray = {loop.point: Bound(loop.context.true, loop.context.variable("stray", Basic.REAL))}
     assert loop.failure(Induction(stray)) == "the invariant speaks only of the loop's variables"
+
+
+def test_a_quantifier_hides_no_variable_of_an_invariant():
+    loop = above("(count(n) |= R({r => r})) <= 0")
+    context, stray = loop.context, loop.context.variable("stray", Basic.NAT)
+    somewhere = context.exists([stray], context.less(context.one, stray))
+    rebound = context.exists(loop.point.variables, loop("(n == 0)"))
+    assert loop.system.belongs(loop.point, somewhere)
+    for region in (context.both(somewhere, context.equal(stray, context.one)), rebound):
+        steps = Induction({loop.point: Bound(region, context.zero)})
+        assert loop.failure(steps) == "the invariant speaks only of the loop's variables"
+
+
+def test_an_invariant_is_of_the_kind_of_its_degree():
+    loop = above("(count(n) |= R({r => r})) <= 0")
+    assert loop.failure(Induction(loop.invariant("false"))) == "the invariant speaks only of the loop's variables"
+
+
+def test_a_bound_is_for_an_entry_as_the_goal_has_it():
+    loop = above("(count(n) |= R({r => r}) \\/ R(bottom)) <= 0")
+    below_first, first, _, second = loop.goal.entries
+    for entries in ([first._replace(observed=second.observed), second], [below_first._replace(upper=True), second]):
+        loop.system = System(loop.goal, entries, True, loop)
+        assert loop.failure(Induction({})) == "the bounds are from the side that is asked for"
+    loop = below("(up(n) |= E(top)) >= 1")
+    loop.system = System(loop.goal, loop.goal.entries_in(loop.goal.low), True, loop)
+    assert loop.failure(Induction({})) == "the bounds are from the side that is asked for"
+
+
+def test_a_stage_rests_only_on_those_before_it():
+    text = """def rec ping(n: nat): F unit = pong(n + 1)
+    def rec pong(n: nat): F unit = ping(n + 1)
+    under Prob law it (n : nat): (ping(n) |= E(top)) >= 1"""
+    loop = Loop(text, upper=False)
+    invariant = dict.fromkeys(loop.system.rounds, Bound(loop.context.true, loop.context.one))
+    assert len(invariant) == 2
+    stages = [Stage({point: []}) for point in invariant]
+    assert loop.failure(Descent(invariant, stages)) == "a round keeps the invariant, and the measure falls"
 
 
 def test_every_point_of_the_invariant_has_a_stage():
@@ -229,6 +276,40 @@ def test_a_scheduler_must_keep_the_invariant():
     assert failures == {"a round keeps the invariant", "the potential pays for the invariant in every round"}
 
 
+def test_a_scheduler_looks_at_no_degree():
+    loop = below("(stall(n) |= E_may(top)) >= 1", "ProbNondet")
+    choice = loop.system.rounds[loop.point].value
+    scheduler = {choice: [(loop.context.less(*choice.operands), 0), (loop.context.true, 1)]}
+    assert loop.descent("1", (), loop.potential("1"), scheduler) == "the scheduler looks at no degree"
+
+
+def test_a_scheduler_that_hinders_is_not_ours_to_fix():
+    text = """def rec wait(n: nat): F unit = nor(wait(n + 1), por(return (), wait(n + 1)))
+    under ProbNondet law it (n : nat): (wait(n) |= E_must(top)) >= 1"""
+    loop = Loop(text, upper=False)
+    choice = loop.system.rounds[loop.point].value
+    assert choice.operation == "min"
+    for scheduler in (None, *({choice: [(loop.context.true, each)]} for each in (0, 1))):
+        failure = loop.descent("1", (), loop.potential("2"), scheduler)
+        assert failure == "the potential pays for the invariant in every round"
+
+
+@pytest.mark.parametrize(
+    ("space", "failure"),
+    [
+        ("prob", "the potential pays for the invariant in every round"),
+        ("reward", "a round is made of sums, `min` and `max`"),
+    ],
+)
+def test_a_product_passes_on_the_shortfall_of_both_factors(space, failure):
+    text = f"""effect fork(_, _)
+    modality Both : {space} with Expectation {{ fork(x, y) => x * y }}
+    def rec grow(n: nat): F unit = flip[1/3](return (), fork(grow(n + 1), grow(n + 2)))
+    under {{ Both }} law it (n : nat): (grow(n) |= Both(const(1))) >= 1"""
+    loop = Loop(text, upper=False)
+    assert loop.descent("1", reason=loop.potential("3")) == failure
+
+
 def test_variants():
     loop = below("(fair(n) |= E(top)) >= 1")
     assert loop.descent("1", reason=loop.variant("n")) is None
@@ -281,6 +362,14 @@ def test_growth():
     assert "finite reward" in failure(below("(up(n) |= E(top)) >= 1"), "1", "1")
 
 
+def test_growth_counts_no_call_outside_its_region():
+    text = """def rec f(n: nat): F unit = if n == 0 then return () else cost[1](f(n - 1))
+    under Reward law it (n : nat) where n > 0: (f(n) |= R(bottom)) >= infinity"""
+    loop = Loop(text, upper=False)
+    growth = Growth({loop.point: loop.context.one}, loop.context.one)
+    assert loop.descent("infinity", reason=growth, region="(n > 0)") == "a round raises the multiple"
+
+
 def test_an_index_stays_in_its_sort():
     text = "def rec f(n: nat): F unit = flip[n / 1000](return (), f(n + 1)) under Prob law it: (f(0) |= E(bottom)) <= 0"
     loop = Loop(text, upper=True)
@@ -314,6 +403,46 @@ def test_an_instance_does_not_depend_on_the_result():
 
     with pytest.raises(OutOfScopeError, match="depends on the result"):
         above("(after(n) |= R({r => r})) <= 0", hypothesis=peeking)
+
+
+def test_an_instance_does_not_depend_on_the_result_of_a_later_call():
+    sequels = []
+
+    def peeking(summaries, observed, sequel):
+        sequels.append(sequel)
+        known = sequels[0].results[0] if sequel is not sequels[0] else summaries.context.zero
+        return Advice(f.Const(Parameter("w")), {"w": (Scale.REWARD, known)})
+
+    text = """def rec f(n: nat): F nat = f(n + 1) to a. f(a) to b. return b
+    under Reward law it: (f(0) |= R({r => r})) <= 0"""
+    with pytest.raises(OutOfScopeError, match="depends on the result"):
+        Loop(text, True, peeking)
+
+
+def test_a_summary_needs_continuous_rules():
+    text = """def rec f(n: nat): F unit = f(n + 1); tick(return ())
+    under { Jump } law it: (f(0) |= Jump(top)) <= 0"""
+    loop = Loop(text, True, lambda *_: Advice(worth(1), {}))
+    assert loop.failure(Induction(loop.invariant("0"))) == "a summary has continuous rules and one round"
+
+
+def test_a_reason_for_termination_covers_no_call_inside_a_summary():
+    text = """def rec f(n: nat): F unit = flip[1/3](return (), f(n + 1); f(n + 2))
+    under Prob law it: (f(0) |= E(top)) >= 1"""
+    loop = Loop(text, False, lambda _, observed, __: Advice(observed.post.code.term, {}))
+    assert loop.descent("1", reason=loop.potential("3")) == "a round is made of sums, `min` and `max`"
+
+
+def test_no_offset_commutes_with_a_rule_that_chooses_a_label_by_a_child():
+    text = """sort Side label left, right : Side effect fork(_, _)
+    modality Pick[s: Side] : cost { fork(x, y) => Pick[if x < 1 then left else right](y) }
+    under { Pick } law it: (fork(return (), return ()) |= Pick[left](top)) >= 0"""
+    loaded = Loader().load_text(text)
+    law = loaded.module.laws[0]
+    inquiry = Inquiry(law, Options(), Facts(), Deadline(60), None, Lemmas((), None))
+    assert not commutes(Goal(inquiry, law.claim), law.claim.formula.modality, upper=True)
+    with pytest.raises(OutOfScopeError, match="passes the value of a child on"):
+        Loop(text, upper=True)
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ class Guesser:
             else context.subtract(self._at(sequel, actual[0], {}), self._at(sequel, worths({**known, **zeros})[0], {}))
         )
         gap = gap and flatten(context, gap)
-        options = [self._candidates(name, domains[name], observed, sequel, gap) for name in free]
+        options = [self._candidates(summaries, name, domains[name], observed, sequel, gap) for name in free]
         tried: list[Advice] = []
         for exactly, moving in ((True, False), (True, True), (False, False), (False, True)):
             if moving and (scale is Scale.BOOL or not commutes(self._goal, observed.modality, summaries.upper)):
@@ -139,7 +139,7 @@ class Guesser:
         return flatten(context, context.subtract(pairs[0][1], pairs[0][0]))
 
     def _candidates(
-        self, name: str, domain: Domain, observed: Observed, sequel: Sequel, gap: Expr | None
+        self, summaries: Summaries, name: str, domain: Domain, observed: Observed, sequel: Sequel, gap: Expr | None
     ) -> list[Expr]:
         context, scalars = self._context, self._goal.inquiry.scalars
         parts = [
@@ -155,9 +155,7 @@ class Guesser:
         ]
         found += [*scalars.values(), *observed.state, context.zero, context.false, context.true]
         usable = [
-            each
-            for each in found
-            if each and each.kind == kind_of(domain) and sequel.variables.isdisjoint(subexpressions((each,)))
+            each for each in found if each and each.kind == kind_of(domain) and summaries.is_known_at(observed, each)
         ]
         return list(dict.fromkeys(each for each in usable if domain is not Basic.NAT or each.bounds.whole))
 

@@ -18,6 +18,7 @@ from qlogic.smt.expressions import Bounds, Expr, Symbol
 
 _LARGEST_MODULUS = 6
 _SPLIT_STEPS = 40
+_PRODUCTS_A_STEP = 4
 T = TypeVar("T")
 
 
@@ -238,6 +239,7 @@ class Evaluation:
         for one, other in ((left, right), (right, left)):
             if isinstance(one, Infinity):
                 return one if isinstance(other, Infinity) or self.holds(plain(other), strict=True) else {}
+        self._algebra.spend(len(plain(left)) * len(plain(right)) // _PRODUCTS_A_STEP)
         return p.product(plain(left), plain(right))
 
     def _extremum(self, largest: bool, left: Amount, right: Amount) -> Amount:

@@ -101,6 +101,8 @@ class Synthesis:
         system, context = self._system, self._context
         if not system.rounds or system.lemmas:
             yield {}
+        if not system.rounds:
+            return
         yield from filter(None, [self._claimed, hint])
         strongest = {
             point: context.constant(point.scale.bottom if system.upper else point.scale.top) for point in system.rounds

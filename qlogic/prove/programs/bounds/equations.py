@@ -21,6 +21,7 @@ from qlogic.prove.programs.bounds.execution import (
     close,
     entered,
     evaluate,
+    mentions,
     rewritten,
     split,
 )
@@ -47,7 +48,7 @@ class Call(NamedTuple):
 
 
 class System:
-    """`rounds` has the reading of each point, and `entries` that of each entry's variable."""
+    """`rounds` has the reading of each point, and `entries` that of the variable of each entry that was `asked` for."""
 
     def __init__(self, goal: Goal, entries: Iterable[Entry], upper: bool, adviser: Adviser) -> None:
         self.goal, self.upper = goal, upper
@@ -59,16 +60,16 @@ class System:
         self._looping: set[Code] = set()
         self._nesting: set[Code] = set()
         self._readings = 0
-        wanted = list(entries)
+        self.asked = list(entries)
         while True:
-            self._summaries = Summaries(goal, upper, adviser, self._read)
+            self._summaries = Summaries(goal, upper, adviser, self._read, self._is_call)
             self._known: dict[Observed, Reading] = {}
             self._inlining: list[Configuration] = []
             self._inlined = 0
             self._reached: list[Point] = []
             self.has_faults = False
             try:
-                self.entries = {entry.variable: self._entry(entry.observed) for entry in wanted}
+                self.entries = {entry.variable: self._entry(entry.observed) for entry in self.asked}
                 self.rounds = {point: self._round(point) for point in self._reached}
                 break
             except _RestartError:
@@ -109,6 +110,9 @@ class System:
         """Whether these mention only rigid variables, and those of the point."""
         allowed = self.rigid.union(point.variables if point else ())
         return all(is_rigid(expression, allowed) for expression in expressions)
+
+    def _is_call(self, node: Expr) -> bool:
+        return any(node.data is point.symbol for point in self._reached)
 
     def _entry(self, observed: Observed) -> Reading:
         if isinstance(observed.configuration.focus.code.term, t.Fix):
@@ -163,7 +167,7 @@ class System:
         children: dict[Expr, tuple[Expr, Reading]] = {}
 
         def call(request: Request, guard: Expr) -> Expr:
-            if not children.keys().isdisjoint(subexpressions(split(request)[1])) or request.child is None:
+            if mentions(request, children) or request.child is None:
                 raise OutOfScopeError("a rule passes the value of a child on as a parameter or state")
             if isinstance(request.child, int):
                 child = close(term.branches[request.child].body, scope)
@@ -173,7 +177,7 @@ class System:
             reading = self._read(
                 Observed(configuration, request.modality, request.arguments, request.state, observed.post)
             )
-            known = guard if children.keys().isdisjoint(subexpressions((guard,))) else context.true
+            known = context.true if mentions(guard, children) else guard
             hole = context.variable("child", request.modality.result.scale)
             children[hole] = known, reading
             return hole

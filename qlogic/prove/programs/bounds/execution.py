@@ -6,7 +6,7 @@ and a thunk is a `Closure`.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from qlogic.core import terms as t
@@ -14,7 +14,7 @@ from qlogic.core.diagnostics import UndecidedError
 from qlogic.core.nodes import Node
 from qlogic.core.types import Basic, Ground, PairType, SumType, ValueType
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Expr
+from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.unfold.quantities import combine
 
 _MOST_STEPS = 5_000
@@ -234,3 +234,16 @@ def split(whole: Any) -> tuple[Any, list[Expr]]:
         return scalar.kind
 
     return rewritten(whole, take), scalars
+
+
+def expressions_in(whole: Any) -> Iterator[Expr]:
+    """The scalars of nested tuples, and the labels too, which a test may have chosen."""
+    if isinstance(whole, Expr):
+        yield whole
+    elif isinstance(whole, tuple):
+        for part in whole:
+            yield from expressions_in(part)
+
+
+def mentions(whole: Any, variables: Iterable[Expr]) -> bool:
+    return not set(subexpressions(expressions_in(whole))).isdisjoint(variables)

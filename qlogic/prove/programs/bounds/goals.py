@@ -11,7 +11,7 @@ from qlogic.core.nodes import Node
 from qlogic.core.quantities import Constant
 from qlogic.core.terms import Computation
 from qlogic.core.types import Basic
-from qlogic.prove.programs.bounds.execution import Configuration, OutOfScopeError, advance, close, evaluate, split
+from qlogic.prove.programs.bounds.execution import Configuration, OutOfScopeError, advance, close, evaluate, mentions
 from qlogic.prove.programs.bounds.formulas import Formulas, Observed
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.smt.enclosure import Ends, ends_of
@@ -93,7 +93,7 @@ class Goal:
     def _value(self, observed: Observed) -> Expr:
         observed = observed._replace(configuration=advance(self._context, observed.configuration))
         if observed not in self._values:
-            if not self._ends.keys().isdisjoint(subexpressions(split(observed)[1])):
+            if mentions(observed, self._ends):
                 raise OutOfScopeError("the value of one modality is passed to another")
             scale = observed.modality.result.scale
             value, lower, upper = (self._context.variable("degree", scale) for _ in range(3))

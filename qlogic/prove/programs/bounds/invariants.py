@@ -9,7 +9,7 @@ from qlogic.core.terms import Perform
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.points import Point, clamped
 from qlogic.prove.programs.bounds.validity import is_valid
-from qlogic.smt.expressions import Expr
+from qlogic.smt.expressions import Expr, kind_of
 from qlogic.unfold.unfolding import Quality
 
 
@@ -52,6 +52,9 @@ def bound_at(system: System, invariant: Invariant, call: Call) -> Expr:
 
 def well_scoped(system: System, invariant: Invariant) -> Condition:
     fine = all(point in system.rounds and system.belongs(point, *bound) for point, bound in invariant.items())
+    fine &= all(
+        (region.kind, value.kind) == ("bool", kind_of(point.scale)) for point, (region, value) in invariant.items()
+    )
     return fact(system, "the invariant speaks only of the loop's variables", fine)
 
 

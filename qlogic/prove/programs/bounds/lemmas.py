@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from qlogic.core import formulas as f
+from qlogic.core import terms as t
 from qlogic.core.claims import Degree, Law
-from qlogic.core.terms import Computation
+from qlogic.core.nodes import Scope
 from qlogic.core.types import BOOL, NAT, Basic, FunctionType, NamedSort, ProducerType, Sort, Type, ValueType
 from qlogic.prove.programs.bounds.execution import Configuration, Given, advance, close, evaluate, split
 from qlogic.prove.programs.bounds.formulas import Observed
@@ -51,7 +52,9 @@ def sorts_of(lemma: Law) -> dict[str, Sort] | None:
 def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State, upper: bool) -> LemmaBound | None:
     """The bound in the truth order that the lemma gives from this side, if any."""
     context, claim = goal.inquiry.context, lemma.claim
-    if not isinstance(claim, Degree) or not isinstance(claim.term, Computation) or lemma.theory is None:
+    if not isinstance(claim, Degree) or not isinstance(claim.term, t.Computation) or lemma.theory is None:
+        return None
+    if not _may_return(claim.term):
         return None
     scale = lemma.theory.space.scale
     reader = Reader(context, goal.locations)
@@ -74,3 +77,14 @@ def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State
     start = advance(context, Configuration(close(claim.term, values), stack))
     observed = Observed(start, formula.modality, arguments, state, close(formula.body, values))
     return LemmaBound(observed, type_.result, condition, value)
+
+
+def _may_return(term: t.Computation) -> bool:
+    """One that plainly cannot has any type, so the lemma's need not be the one at which it is used."""
+    match term:
+        case t.Diverge():
+            return False
+        case t.To() | t.Let() | t.Perform() | t.MatchNat() | t.MatchSum() | t.MatchPair():
+            parts = [each.body for each in term.children() if isinstance(each, Scope)]
+            return any(map(_may_return, [*parts, term.zero] if isinstance(term, t.MatchNat) else parts))
+    return True

@@ -6,10 +6,10 @@ from qlogic.core.modalities import Modality
 from qlogic.core.spaces import Scale
 from qlogic.core.terms import Perform
 from qlogic.core.types import Basic
-from qlogic.prove.programs.bounds.execution import split
+from qlogic.prove.programs.bounds.execution import mentions
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Expr, subexpressions
+from qlogic.smt.expressions import Expr
 from qlogic.smt.rewriting import replace
 from qlogic.unfold.quantities import Argument, Reader, Request, arbitrary_argument
 from qlogic.unfold.states import Locations
@@ -49,7 +49,7 @@ def commutes(goal: Goal, modality: Modality, upper: bool) -> bool:
             return children.setdefault(request, context.variable("child", scale))
 
         plain = Reader(context, locations, child).read(rule.body, scope, locations.arbitrary()[0])
-        if not set(children.values()).isdisjoint(subexpressions(split(tuple(children))[1])):
+        if mentions(tuple(children), children.values()):
             return False
         inside = replace(context, plain, {hole: moved(context, scale, offset, hole) for hole in children.values()})
         outside = moved(context, scale, offset, plain)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from qlogic.core import terms as t
@@ -11,7 +11,7 @@ from qlogic.core.types import Basic
 from qlogic.prove.programs.bounds.execution import Binding, Configuration, Given, OutOfScopeError, rewritten, split
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Domain, Expr, Symbol, bounds_of, unknowns
+from qlogic.smt.expressions import Domain, Expr, Symbol, bounds_of, subexpressions
 
 
 class Point:
@@ -41,8 +41,27 @@ class Point:
         return [values[variable] for variable in self.variables]
 
 
+def free_unknowns(roots: Iterable[Expr]) -> set[Expr]:
+    """The variables and calls that occur outside every quantifier that binds them."""
+    found: set[Expr] = set()
+    seen = set(roots)
+    pending = list(seen)
+    while pending:
+        node = pending.pop()
+        if node.operation == "for all":
+            found |= free_unknowns(node.operands).difference(node.data)
+            continue
+        if node.operation == "apply":
+            found.add(node)
+        pending += [operand for operand in node.operands if operand not in seen]
+        seen.update(node.operands)
+    return found
+
+
 def is_rigid(expression: Expr, rigid: frozenset[Expr]) -> bool:
-    return rigid.issuperset(unknowns((expression,)))
+    """A quantifier must bind none of these variables, as a value may be put for one."""
+    bound = [each for node in subexpressions((expression,)) if node.operation == "for all" for each in node.data]
+    return rigid.isdisjoint(bound) and rigid.issuperset(free_unknowns((expression,)))
 
 
 def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:

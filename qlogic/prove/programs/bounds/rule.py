@@ -48,8 +48,8 @@ class BoundProof(Proof):
 def _conditions(argument: Argument) -> Iterator[Condition]:
     system, steps, reachable = argument
     context = system.context
-    sides = {entry.upper for entry in system.goal.entries if entry.variable in system.entries}
-    yield fact(system, "the bounds are from the side that is asked for", sides == {system.upper})
+    wanted = all(entry in system.goal.entries and entry.upper == system.upper for entry in system.asked)
+    yield fact(system, "the bounds are from the side that is asked for", wanted)
     yield from (
         induction_conditions(system, steps) if isinstance(steps, Induction) else descent_conditions(system, steps)
     )

@@ -35,6 +35,7 @@ from qlogic.prove.programs.bounds.execution import (
     OutOfScopeError,
     arbitrary_values,
     close,
+    expressions_in,
     returning,
     split,
 )
@@ -42,8 +43,8 @@ from qlogic.prove.programs.bounds.formulas import Formulas, Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import lemma_bound, sorts_of
 from qlogic.prove.programs.bounds.offsets import commutes, moved
-from qlogic.prove.programs.bounds.points import clamped
-from qlogic.smt.expressions import Domain, Expr, kind_of, subexpressions
+from qlogic.prove.programs.bounds.points import clamped, free_unknowns
+from qlogic.smt.expressions import Domain, Expr, kind_of
 from qlogic.unfold.quantities import Argument, Fault, Reader, parameter_scope
 
 
@@ -105,11 +106,18 @@ def result_type(head: Configuration) -> ValueType:
 class Summaries:
     """`used` says whether any reading is only a bound, and `lemmas` which laws were used."""
 
-    def __init__(self, goal: Goal, upper: bool, adviser: Adviser, read: Callable[[Observed], Reading]) -> None:
+    def __init__(
+        self,
+        goal: Goal,
+        upper: bool,
+        adviser: Adviser,
+        read: Callable[[Observed], Reading],
+        is_call: Callable[[Expr], bool],
+    ) -> None:
         self.goal, self.upper = goal, upper
         self.context = goal.inquiry.context
         self._adviser = adviser
-        self._read = read
+        self._read, self._is_call = read, is_call
         self._sequels: dict[Any, Sequel] = {}
         self.used = False
         self.lemmas: list[Law] = []
@@ -163,7 +171,7 @@ class Summaries:
         head, _ = head_of(observed.configuration)
         sequel = self.sequel(observed, len(head.stack), result_type(head))
         advice = self._adviser.hypothesis(self, observed, sequel)
-        post = close(advice.formula, self._values(advice, sequel))
+        post = close(advice.formula, self._values(advice, observed))
         return self._transferred(instance(observed._replace(configuration=head, post=post)), post, advice, sequel)
 
     def by_lemma(self, observed: Observed, otherwise: Callable[[], Reading]) -> Reading:
@@ -189,21 +197,26 @@ class Summaries:
         context, sorts = self.context, sorts_of(lemma)
         if sorts is None or sorts != {name: domain for name, (domain, _) in advice.values.items()}:
             return []
-        bound = lemma_bound(self.goal, lemma, self._values(advice, None), observed.state, self.upper)
+        bound = lemma_bound(self.goal, lemma, self._values(advice, observed), observed.state, self.upper)
         if bound is None or (applies := bound.applies_to(context, observed)) is context.false:
             return []
         sequel = self.sequel(observed, len(bound.observed.configuration.stack), bound.result)
-        self._values(advice, sequel)
         self.lemmas += [lemma] * (lemma not in self.lemmas)
         reading = Reading(bound.value, context.true, context.true)
         return [(applies, self._transferred(reading, bound.observed.post, advice, sequel))]
 
-    def _values(self, advice: Advice, sequel: Sequel | None) -> dict[str, Expr]:
+    def is_known_at(self, observed: Observed, value: Expr) -> bool:
+        """Whether a value is fixed when the call is made: not by its result, a later one, or a formula's variable."""
+        known = free_unknowns(expressions_in(observed)).union(self.goal.inquiry.scalars.values())
+        return all(each in known or each.kind == "label" or self._is_call(each) for each in free_unknowns((value,)))
+
+    def _values(self, advice: Advice, observed: Observed) -> dict[str, Expr]:
         """They lie in their domains, and do not depend on the result."""
-        if any(value.kind != kind_of(domain) for domain, value in advice.values.values()):
+        given = list(advice.values.values())
+        given += [(observed.modality.result.scale, advice.offset)] if advice.offset else []
+        if any(value.kind != kind_of(domain) for domain, value in given):
             raise OutOfScopeError("the instance of a summary is not of its sort")
-        given = [value for _, value in advice.values.values()] + ([advice.offset] if advice.offset else [])
-        if sequel and not sequel.variables.isdisjoint(subexpressions(given)):
+        if not all(self.is_known_at(observed, value) for _, value in given):
             raise OutOfScopeError("the instance of a summary depends on the result of the call")
         return {name: clamped(self.context, domain, value) for name, (domain, value) in advice.values.items()}
 

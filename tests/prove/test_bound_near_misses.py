@@ -1,0 +1,74 @@
+"""Laws that a rule for bounds proves, each beside false ones that miss one of its conditions."""
+
+import pytest
+from deciding import verdicts
+
+PRELUDE = """use standard
+label l, r : Loc
+def rec add(n: nat, a: nat): F nat = if n == 0 then return a else add(n - 1, a + 1)
+def rec count(n: nat): F nat = por(return n, count(n + 1))
+def rec steps(n: nat): F unit = if n == 0 then return () else cost[1](steps(n - 1))
+def rec move[a: Loc, b: Loc]: F unit =
+  lookup[a](x. if x == 0 then return () else update[a](x - 1, lookup[b](y. update[b](y + 1, move[a, b]))))
+"""
+
+CASES = {
+    "a label is chosen by a degree": """
+    sort Side label left, right : Side
+    modality Pick[s: Side] : state -> bool with Memory { return a => if s == left then a else not a }
+    modality Either : state -> bool = Pick[if G then left else right]
+    under Store
+    nonlaw never: (add(2, 0); lookup[l](x. return x) |= step(Either({0}), true)) == false""",
+    "an instance is a variable of the formula": """under Pure
+    law adds (n a m : nat) where m == n + a: (add(n, a) |= Halts({m})) == true
+    nonlaw small (n : nat) using adds: (add(n, 0) |= Halts(sup(k: nat. {k} /\\ const(k < 1000)))) == true""",
+    "a lemma is used at another type": """under Prob
+    law hangs: (por(diverge, diverge) |= E(top)) == 0
+    nonlaw matched (n : nat) using hangs:
+      (por(diverge, diverge) to x. match x { Z => count(n), S(k) => count(k) } |= E(top)) == 1
+    nonlaw applied (n : nat) using hangs: ((por(diverge, diverge) : nat -> F nat)(n) to x. count(x) |= E(top)) == 1""",
+    "every call is unrolled": """under Pure
+    nonlaw three (n : nat): (add(2, 0) |= Halts({n})) == true""",
+    "two locations are the same": """under Store
+    law empties (a b : Loc) where a != b: (move[a, b] |= G(const(state[a] == 0))) == true
+    nonlaw aliased (a b : Loc) using empties: (move[a, b]; return 0 |= G(const(state[a] == 0))) == true""",
+    "a summarised call changes the state": """under Store
+    law ends: (move[l, r] |= G(top)) == true
+    nonlaw framed using ends: (update[r](0, move[l, r]) |= G(const(state[r] == 0))) == true""",
+    "a summarised call changes a parameter": """
+    modality Within[b: real] : bool { cost[c](x) => c <= b and Within[b - c](x) }
+    under { Within }
+    law enough (n : nat): (steps(n) |= Within[n](top)) == true
+    nonlaw spent (n : nat) where n > 0 using enough: (steps(n); cost[1](return ()) |= Within[n](top)) == true""",
+    "a summarised call changes the modality": """
+    modality Even : bool { cost[c](x) => Odd(x) }
+    modality Odd : bool { return a => false, cost[c](x) => Even(x) }
+    under { Even }
+    law one: (cost[1](steps(0)) |= Even(top)) <= false
+    nonlaw two using one: (cost[1](steps(0)); steps(1) |= Even(top)) <= false""",
+    "a step is not said to be met": """under Store
+    law if_small (n : nat): (move[l, r] |= step(G(const(state[r] >= n)), true)) >= (n == 0)
+    nonlaw always (n : nat) using if_small: (move[l, r]; return 0 |= G(const(state[r] >= n))) == true""",
+    "a step bounds nothing from above": """under Store
+    law not_always: (add(1, 0); lookup[l](x. return x) |= step(G({0}), true)) <= false
+    nonlaw never using not_always: (add(1, 0); lookup[l](x. return x) |= G({0})) <= false""",
+    "cheaper is truer": """under Cost
+    law at_least (n : nat): (steps(n) |= C(top)) >= 0
+    nonlaw at_most (n : nat) using at_least: (steps(n); return 0 |= C(top)) <= 0""",
+    "a quantifier hides a binder": """under Prob
+    nonlaw hidden (n : nat): (count(0) |= sup(n: nat. E(const(min(n, 1))))) <= n""",
+    "two arguments start alike": """under Pure
+    def rec apart(a: nat, b: nat): F bool = if a == 0 then return (b == 0) else apart(a - 1, b)
+    nonlaw alike (n : nat): (apart(n, n) |= Halts(@true)) == true""",
+    "a parameter starts whole": """
+    modality Halving[w: prob] : prob { return a => w * a, cost[c](x) => Halving[w / 2](x) }
+    under { Halving }
+    nonlaw whole (n : nat): (steps(n) |= Halving[1](top)) >= 1/1000""",
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_only_the_laws_are_proved(case):
+    found = verdicts(PRELUDE + CASES[case], refute=False)
+    proved = {name for name, verdict in found.items() if verdict.status == "proved"}
+    assert proved == {name for name in found if f" law {name}" in CASES[case]}
