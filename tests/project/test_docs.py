@@ -20,7 +20,7 @@ import pytest
 import qlogic
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "laws" / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.M | re.S)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.M)
 QLOGIC = re.compile(r"(?:\S*python3? -m (qlogic(?:\.check)?)|\S*qlogic)( .*|$)")
@@ -77,20 +77,35 @@ def test_law_file_passes(block, folder):
     assert report.exit_status == 0, str(report)
 
 
-@each("console", containing="qlogic")
-def test_command_prints_what_is_shown(block, folder):
-    for line, shown in COMMAND.findall(block.text):
-        if command := QLOGIC.fullmatch(line):
-            done = subprocess.run(
-                [sys.executable, "-m", command[1] or "qlogic", *shlex.split(command[2], comments=True)],
+@pytest.fixture(scope="module")
+def output_of():
+    """A command that several pages show is run once, unless it names one of a page's own files."""
+    printed = {}
+
+    def run(command, files):
+        arguments = shlex.split(command[2], comments=True)
+        key = command[0], tuple(files.items()) if files.keys() & arguments else ()
+        if key not in printed:
+            printed[key] = subprocess.run(
+                [sys.executable, "-m", command[1] or "qlogic", *arguments],
                 env={**os.environ, "PYTHONIOENCODING": "utf-8"},
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 encoding="utf-8",
                 timeout=300,
-            )
-            if not matches(without_timings(shown), without_timings(done.stdout)):
-                assert without_timings(done.stdout) == without_timings(shown), line
+            ).stdout
+        return printed[key]
+
+    return run
+
+
+@each("console", containing="qlogic")
+def test_command_prints_what_is_shown(block, folder, output_of):
+    for line, shown in COMMAND.findall(block.text):
+        if command := QLOGIC.fullmatch(line):
+            printed = without_timings(output_of(command, block.files))
+            if not matches(without_timings(shown), printed):
+                assert printed == without_timings(shown), line
 
 
 @each("pycon")
@@ -100,8 +115,18 @@ def test_python_session(block, folder):
     assert outcome.attempted and not outcome.failed
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def prose_of(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
-    prose = re.sub(r"`[^`\n]*`", "", FENCE.sub("", page.read_text(encoding="utf-8")))
-    targets = re.findall(r"\]\((?!\w+:|#)([^)#\s]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for path, anchor in re.findall(r"\]\((?!\w+:)([^)#\s]*)#?([^)\s]*)\)", re.sub(r"`[^`\n]*`", "", prose_of(page))):
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
