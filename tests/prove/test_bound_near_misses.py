@@ -50,20 +50,21 @@ CASES = {
     law if_small (n : nat): (move[l, r] |= step(G(const(state[r] >= n)), true)) >= (n == 0)
     nonlaw always (n : nat) using if_small: (move[l, r]; return 0 |= G(const(state[r] >= n))) == true""",
     "a step bounds nothing from above": """under Store
-    law not_always: (add(1, 0); lookup[l](x. return x) |= step(G({0}), true)) <= false
-    nonlaw never using not_always: (add(1, 0); lookup[l](x. return x) |= G({0})) <= false""",
+    law met: (move[l, r] |= step(G(top), false)) == true
+    nonlaw never using met: (move[l, r]; return 0 |= G(top)) == false""",
     "cheaper is truer": """under Cost
     law at_least (n : nat): (steps(n) |= C(top)) >= 0
     nonlaw at_most (n : nat) using at_least: (steps(n); return 0 |= C(top)) <= 0""",
     "a quantifier hides a binder": """under Prob
     nonlaw hidden (n : nat): (count(0) |= sup(n: nat. E(const(min(n, 1))))) <= n""",
-    "two arguments start alike": """under Pure
-    def rec apart(a: nat, b: nat): F bool = if a == 0 then return (b == 0) else apart(a - 1, b)
-    nonlaw alike (n : nat): (apart(n, n) |= Halts(@true)) == true""",
+    "two arguments start alike": """under Nondet
+    def rec apart(a: nat, b: nat): F bool =
+      if a == 0 then return (b == 0) else nor(apart(a - 1, b - 1), apart(a - 1, b))
+    nonlaw alike (n : nat): (apart(n, n) |= Must(@true)) == true""",
     "a parameter starts whole": """
-    modality Halving[w: prob] : prob { return a => w * a, cost[c](x) => Halving[w / 2](x) }
-    under { Halving }
-    nonlaw whole (n : nat): (steps(n) |= Halving[1](top)) >= 1/1000""",
+    modality Gap[w: real] : bool { return a => w == 0 or w >= 1, cost[c](x) => Gap[w + 1](x) and Gap[w / 2](x) }
+    under { Gap }
+    nonlaw whole (n : nat): (steps(n) |= Gap[1](top)) == true""",
 }
 
 
