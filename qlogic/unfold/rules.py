@@ -110,7 +110,9 @@ class Rules:
                 raise InternalError("a rule calls a modality at no child")
             key = (request.child, self.view(request))
             inputs = [
-                each for each in (request.child, *request.state, *scalars_in(request.arguments)) if isinstance(each, Expr)
+                each
+                for each in (request.child, *request.state, *scalars_in(request.arguments))
+                if isinstance(each, Expr)
             ]
             if _mentions(inputs, holes):
                 raise UndecidedError(

@@ -21,6 +21,7 @@ from qlogic.search.induction.chains import (
     chain,
     conjuncts,
     followed,
+    is_recursive,
     key_of,
     packed,
     reads,
@@ -77,7 +78,7 @@ class Algebra:
             if kind == SWAP and any(each.head == later.head for each in others):
                 yield from self._swap(calls[:position], later, known)
             if kind == SHARE and self._call_key(later) == self._call_key(term):
-                yield from self._share(term, calls[1:position], later, known)
+                yield from self._share(term, calls[1:position], later, known, not is_recursive(goal))
 
     def _call_key(self, term: Term) -> Hashable:
         return term.head, key_of(self._setting, term.values)
@@ -179,7 +180,7 @@ class Algebra:
         lemma = self._lemma((SWAP, first.key, second.key, known), SWAP, state, frozenset([HOIST]))
         yield from self._uses(lemma, [first.thunk, second.thunk], Branch(result, rest))
 
-    def _share(self, term: Term, between: Sequence[Term], again: Term, known: Expr) -> Iterator[Use]:
+    def _share(self, term: Term, between: Sequence[Term], again: Term, known: Expr, insisting: bool) -> Iterator[Use]:
         context, rest = self._context, again.branches[0].body
         once = term.branches[0].binder
         part = _Part(self._setting, [term], returning(once))
@@ -211,7 +212,7 @@ class Algebra:
 
         lemma = self._lemma((SHARE, part.key, bool(between), middle.key, known), SHARE, state, frozenset([HOIST]))
         yield from self._uses(lemma, [part.thunk, middle.thunk], Branch(result, rest))
-        if not lemma[0] and not between and self._setting.space.stateful:
+        if insisting and not lemma[0] and not between and self._setting.space.stateful:
             lemma = self._lemma((SHARE, part.key, known), SHARE, overwriting, frozenset([HOIST, NESTED]))
             yield from self._uses(lemma, [part.thunk, thunk_of(returning(()))], Branch(result, rest))
 

@@ -57,8 +57,18 @@ def conjectures(setting: Setting, goal: Goal) -> Iterator[tuple[str, Goal]]:
         name = f"`{each.loop.recursion.fix.name or 'fix'}`"
         with suppress(UndecidedError):
             yield from ((f"{name} has a closed form", found) for found in _closed_form(setting, each))
-            yield from ((f"the rounds of {name} {how}", found) for how, found in _counts(setting, each))
+            yield from (
+                (f"the rounds of {name} {how}", found)
+                for how, found in _counts(setting, each)
+                if _meets_itself(goal, each.loop)
+            )
             yield from ((f"{name} {how}", found) for how, found in _monoid(setting, each))
+
+
+def _meets_itself(goal: Goal, loop: Loop) -> bool:
+    """Whether one call of the loop is inside another, or follows it."""
+    calls = [each for side in (goal.left, goal.right) for each in subterms(side) if each.head == loop]
+    return any(sum(inner.head == loop for inner in subterms(each)) > 1 for each in calls)
 
 
 def _closed_form(setting: Setting, signature: Signature) -> Iterator[Goal]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from qlogic.prove.programs.induction.goals import Theorem
 from qlogic.search.induction.algebra import EVERY_KIND, HOIST, SWAP
 
-_MOST_QUERIES = 900
+_MOST_QUERIES = 650
 
 
 class Effort(NamedTuple):

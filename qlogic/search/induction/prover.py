@@ -28,7 +28,7 @@ from qlogic.search.induction.efforts import Budget, Effort, ExhaustedError, effo
 from qlogic.search.induction.generalising import Generaliser
 from qlogic.search.induction.matching import Pattern
 from qlogic.search.induction.rewriting import Rewriting
-from qlogic.search.induction.setbacks import Setback, setback_text
+from qlogic.search.induction.setbacks import Setback, bridge, setback_text
 from qlogic.search.induction.trials import Trials
 
 Known = Sequence[Theorem]
@@ -84,7 +84,7 @@ class Prover:
         theorem = None if effort.stepwise else self._closed(goal, lemmas, shallow)
         theorem = theorem or self._induct(goal, lemmas, effort)
         return theorem or (
-            self._closed(goal, lemmas, effort) if effort.inductions > 1 and not effort.stepwise else None
+            self._closed(goal, lemmas, effort) if (effort.inductions > 1 or lemmas) and not effort.stepwise else None
         )
 
     def _conjectured(self, goal: Goal, lemmas: Known, effort: Effort) -> Known:
@@ -99,7 +99,8 @@ class Prover:
         if self._setback is not None:
             goal = self._setback.induction.goal
             generals = self._generaliser.generalised(goal) if is_recursive(goal) else []
-            lemma = next((each for each, _ in generals if not self._trials.seems_false(each)), None)
+            lemmas = [*[each for each, _ in generals], *filter(None, [bridge(self._setback)])]
+            lemma = next((each for each in lemmas if not self._trials.seems_false(each)), None)
             self.advice = [setback_text(self.setting, self._setback, lemma)]
 
     def seems_false(self, goal: Goal) -> bool:
@@ -156,7 +157,10 @@ class Prover:
         moving = plain._replace(inductions=0, algebra=plain.algebra | {HOIST})
         with suppress(InapplicableError, UndecidedError):
             for hard, easy in Rewriting(self.setting, goal, known, self.pattern).detours():
-                if (one := self._close(hard, known, plain)) and (other := self._close(easy, known, moving)):
+                one = self._close(hard, known, plain)
+                if one is None and effort.inductions and len(self._open) == 1 and not self._inductions:
+                    one = self.by_induction(hard, known, plain)
+                if one and (other := self._close(easy, known, moving)):
                     return self._from(goal, (one, Instance({})), (other, Instance({})))
         return None
 

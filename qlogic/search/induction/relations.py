@@ -36,6 +36,8 @@ from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
 
 _STARTS, _ROUNDS, _TRIALS = 16, 7, 120
+# If no loop has come round in so many runs, none will.
+_PATIENCE = 4
 _MOST_MONOMIALS = {2: 6, 3: 4}
 
 Point = list[int]
@@ -69,7 +71,11 @@ class _Relations:
     def goals(self) -> Iterator[tuple[Goal, Instance]]:
         if not any(isinstance(side.head, Loop) for side in self._sides) or not any(map(self._has_numbers, self._sides)):
             return
-        runs = [run for run in map(self._run, self._starts(), range(_STARTS)) if run[0][0] and run[1][0]]
+        runs: list[list[tuple[list[Point], bool]]] = []
+        for seed, start in zip(range(_STARTS), self._starts(), strict=False):
+            if seed == _PATIENCE and not any(len(points) > 1 for run in runs for points, _ in run):
+                return
+            runs += [run] if (run := self._run(start, seed))[0][0] and run[1][0] else []
         lengths = [sum(len(run[side][0]) - 1 for run in runs if run[0][1] and run[1][1]) for side in (0, 1)]
         moving = [any(len(run[side][0]) > 1 for run in runs) for side in (0, 1)]
         paces = [(1, 1)] if all(moving) else [(int(moving[0]), int(moving[1]))] * any(moving)

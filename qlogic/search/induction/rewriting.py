@@ -12,7 +12,7 @@ from qlogic.prove.programs.induction.instances import instantiate
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.substitution import Substitution, conditional, renamed, resumed
 from qlogic.prove.programs.induction.terms import Branch, Form, Loop, Term, mentioned
-from qlogic.search.induction.chains import conjuncts, key_of, reads, tightening
+from qlogic.search.induction.chains import conjuncts, key_of, reads, size, tightening
 from qlogic.search.induction.matching import Pattern
 from qlogic.smt.expressions import Expr
 
@@ -88,16 +88,18 @@ class Rewriting:
                 if not setting.follows(context.both(path, holds), fits):
                     continue
                 other = sides.left if begins else sides.right
+                if theorem.rule != "hypothesis" and size(other) > size(term):
+                    continue
                 if setting.follows(path, holds):
                     return other
-                if theorem.rule == "hypothesis" and (test := self._missing(holds, path)):
+                if theorem.rule == "hypothesis" and (test := self._missing(sides.condition, path)):
                     return conditional(test, lambda other=other: other, lambda: term)  # type: ignore[misc]
         return None
 
     def _missing(self, condition: Expr, path: Expr) -> Expr | None:
         """The part of a hypothesis's condition that a program could test, if the rest holds."""
         context, names = self._context, set(self._goal.variables)
-        open_ = [each for each in conjuncts(condition) if not self._setting.follows(path, each)]
+        open_ = [each for each in conjuncts(condition) if not self._setting.follows(path, self._tight.scalar(each))]
         return (
             context.all_of(open_) if names.issuperset(mentioned(tuple(open_))) and context.false not in open_ else None
         )

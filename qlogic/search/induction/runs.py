@@ -17,6 +17,7 @@ from qlogic.smt.expressions import Expr
 from qlogic.smt.models import Model
 
 _MOST_STEPS, _MOST_GROWTH = 60, 8
+_MOST_TAGS = 6
 _LARGEST = 1 << 200
 
 
@@ -30,7 +31,9 @@ class World:
 
     def opened(self, datum: Datum) -> Value:
         if datum not in self._data:
-            tag, payload = max(datum.cases, key=lambda case: _is_recursive(case[1]))
+            tag, payload = (max if len(self._data) < _MOST_TAGS else min)(
+                datum.cases, key=lambda case: _is_recursive(case[1])
+            )
             self._data[datum] = tagged(
                 self._context, tag, self.filled(arbitrary(self._context, datum.name, payload), self._random)
             )

@@ -51,7 +51,7 @@ def case_name(step: Reduction | Theorem, position: int, wording: Wording) -> str
     return ("at no unfolding", "at one more unfolding")[position] if step.rule == "fixed-point induction" else ""
 
 
-def setback_text(setting: Setting, setback: Setback, general: Goal | None) -> str:
+def setback_text(setting: Setting, setback: Setback, lemma: Goal | None) -> str:
     wording, goal = Wording(setting), setback.reduction.cases[setback.case]
     wording.goal(setback.induction.goal)
     step = case_name(setback.reduction, setback.case, wording)
@@ -69,15 +69,15 @@ def setback_text(setting: Setting, setback: Setback, general: Goal | None) -> st
         one, other = (left, right) if setback.stuck[0] else (right, left)
         text += f", where nothing relates {one} to {other}"
     text += ". That is no counterexample to the law, only to this proof"
-    lemma = general or _bridge(goal, setback.stuck)
     if lemma is None:
         return f"{text}: state a stronger law, and name it after `using`"
     return f"{text}: try a lemma such as `{Wording(setting).law(lemma, 'helper')}`, and `using helper`"
 
 
-def _bridge(goal: Goal, stuck: list[list[Term]]) -> Goal | None:
+def bridge(setback: Setback) -> Goal | None:
     """What would close the gap, as a law."""
+    goal, stuck = setback.reduction.cases[setback.case], setback.stuck
     if not all(stuck) or goal.is_about_degrees:
         return None
-    bridge = replace(goal, left=stuck[0][-1], right=stuck[1][-1])
-    return None if any(isinstance(each, Unknown) and each.below for each in bridge.variables) else bridge
+    lemma = replace(goal, left=stuck[0][-1], right=stuck[1][-1])
+    return None if any(isinstance(each, Unknown) and each.below for each in lemma.variables) else lemma

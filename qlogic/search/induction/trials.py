@@ -47,14 +47,14 @@ from qlogic.prove.programs.induction.terms import (
     parts,
     returning,
 )
-from qlogic.search.induction.chains import conjuncts, is_recursive, key_of_goal, reads_bound
+from qlogic.search.induction.chains import conjuncts, has_unknowns, is_recursive, key_of_goal, reads_bound
 from qlogic.smt.enclosure import enclose
 from qlogic.smt.expressions import Domain, Expr, unknowns
 from qlogic.smt.models import simple_members
 from qlogic.smt.sampling import sample
 from qlogic.unfold.states import Locations
 
-_TRIALS, _TRIALS_WITHOUT_LOOPS, _DRAWS = 4, 9, 40
+_TRIALS, _TRIALS_IF_CHEAP, _DRAWS = 4, 9, 40
 _CALLS, _DEEPEST = 18, 10
 
 
@@ -102,7 +102,7 @@ class Trials:
         labels = setting.named_in(goal)
         needed = [each for each in conjuncts(goal.condition) if not reads_bound(each)]
         trials = 0
-        recursive = is_recursive(goal)
+        recursive = is_recursive(goal) and has_unknowns(goal)
         for _ in range(_DRAWS):
             values: dict[Variable, Value] = {
                 each: self._scalar(each.data.domain, random) for each in goal.variables if isinstance(each, Expr)
@@ -123,7 +123,7 @@ class Trials:
                     values[each] = self._value(each.type, random, 3)
             if self._fails_at(goal, Substitution(context, values, contents), programs, trials):
                 return True
-            if (trials := trials + 1) == (_TRIALS if recursive else _TRIALS_WITHOUT_LOOPS):
+            if (trials := trials + 1) == (_TRIALS if recursive else _TRIALS_IF_CHEAP):
                 break
         return False
 
