@@ -75,7 +75,7 @@ class _Offer(NamedTuple):
 
 
 class FactFinder:
-    """Each method adds facts for the atoms that the last failing valuation, `model`, reads, and says if it added any."""
+    """Each method adds facts for the atoms that the last failing valuation, `model`, reads, and says if it did."""
 
     def __init__(
         self, tactics: Tactics, goal: Goal, reading: Reading, known: Sequence[Theorem], effort: Effort
