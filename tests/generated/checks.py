@@ -113,9 +113,9 @@ def _reference_degree(law, term, state=(), *, loops, depth=7):
     return degree(term, formula, space, state, depth=depth, loops=loops, system_solver=system_solver, deadline=deadline)
 
 
-def value_is_the_references(case):
+def value_is_the_references(case, options=FULL):
     law, random = _law(case), Random(repr(case))
-    verdict = Session().decide(law, FULL)
+    verdict = Session().decide(law, options)
     if verdict.value is None:
         return outcome_of(verdict)
     for state in dict.fromkeys(_state(random, law) for _ in range(3)):
@@ -128,6 +128,11 @@ def value_is_the_references(case):
                     f"{found}, but the reference has {wanted} at {state}"
                 )
     return outcome_of(verdict)
+
+
+def bounded_value_is_the_references(case):
+    """No invariant comes first, so an endless loop is cut."""
+    return value_is_the_references(case, BOUNDED)
 
 
 def table_is_the_references(case):

@@ -172,7 +172,7 @@ def z3_agrees(case):
     there, right = all_equal(choices.items()), all_equal(steps)
     answers = [_Z3.ask(Script(context.both(there, goal)).text, {}, 2).status for goal in (right, context.negate(right))]
     assert answers[0] != "unsat" and answers[1] != "sat", answers
-    return "unknown" if "unknown" in answers else "same"
+    return Outcome("unknown" if "unknown" in answers else "same")
 
 
 def shortcuts_keep_the_value(case):

@@ -8,7 +8,7 @@ and the theories to prefer. `$X` is an ingredient, the same at each place, and `
 """
 
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -101,7 +101,7 @@ def _ingredient(kind, random, world):
     return makers[kind]()
 
 
-def member(random, family, slips):
+def member(family, slips, random):
     world, ingredients = _world(random, family), {}
     places = list(_PLACE.finditer(family.text))
     # A choice is the likelier place, as its slips are the known traps.
@@ -119,11 +119,7 @@ def member(random, family, slips):
     return Member(f'use "definitions.qlaw"\n{world.text}{text}\n')
 
 
-def of(group, *titles, slips=(0, 0, 1, 1, 1, 2)):
-    """A maker of cases from these families, or from all of the group."""
-
-    def make(random):
-        chosen = [each for each in families(group) if not titles or each.title in titles]
-        return member(random, random.choice(chosen), random.choice(slips))
-
-    return make
+def of(group, *titles, slips=(0, 1, 1, 0, 2, 1)):
+    """Makers of cases, to be taken in turn: these families, or all of the group, with each number of slips."""
+    chosen = [each for each in families(group) if not titles or each.title in titles]
+    return [partial(member, family, count) for count in slips for family in chosen]

@@ -31,7 +31,7 @@ CASES_A_ROUND = {
 
 
 def cases(seed):
-    streams = {name: distinct_cases(name, PROPERTIES[name].make, seed) for name in CASES_A_ROUND}
+    streams = {name: distinct_cases(name, PROPERTIES[name].makers, seed) for name in CASES_A_ROUND}
     while True:
         for name, count in CASES_A_ROUND.items():
             yield from ((name, case) for case in islice(streams[name], count))

@@ -131,7 +131,7 @@ def rewrite_an_argument_without_congruence(patch):
 CAUGHT_BY = {
     swap_min_and_max_in_rules: ["loops"],
     swap_min_and_max_in_loops: ["loops"],
-    treat_a_cut_as_divergence: ["loops"],
+    treat_a_cut_as_divergence: ["cuts"],
     take_the_greatest_fixed_point: ["loops"],
     skip_the_continuity_condition: ["limits"],
     ignore_the_state_in_a_leaf: ["stores"],
@@ -150,14 +150,15 @@ CAUGHT_BY = {
 @pytest.mark.parametrize("plant", CAUGHT_BY)
 def test_fault_is_caught(plant, monkeypatch):
     name, *family = CAUGHT_BY[plant]
-    make, check, _, _ = PROPERTIES[name]
-    cases = distinct_cases(name, families.of(name, *family, slips=[0 if name == "mirages" else 1]) if family else make)
+    makers, check, _, _ = PROPERTIES[name]
+    if family:
+        makers = families.of(name, *family, slips=[0 if name == "mirages" else 1])
+    cases = distinct_cases(name, makers)
     plant(monkeypatch.setattr)
     # Any other exception would mean that the patch is out of date.
-    with pytest.raises((AssertionError, InternalError), match=r"reference|by construction") as caught:
+    with pytest.raises((AssertionError, InternalError), match=r"reference|by construction"):
         for case in islice(cases, MOST_CASES):
             checked(check, case)
-    print(caught.value)
     # The fault is to blame, and not the case.
     monkeypatch.undo()
     checked(check, case)
