@@ -55,6 +55,11 @@ CASES = {
     "cheaper is truer": """under Cost
     law at_least (n : nat): (steps(n) |= C(top)) >= 0
     nonlaw at_most (n : nat) using at_least: (steps(n); return 0 |= C(top)) <= 0""",
+    "a lemma's bound is infinite": """under Prob
+    law loose (n : nat): (count(n) |= E(top)) <= infinity
+    law partly (n : nat): (count(n) |= E(top)) <= (if n == 0 then infinity else 2)
+    nonlaw never (n : nat) using loose: (count(n); return 0 |= E(top)) <= 0
+    nonlaw nor_so (n : nat) using partly: (count(n); return 0 |= E(top)) <= 0""",
     "a quantifier hides a binder": """under Prob
     nonlaw hidden (n : nat): (count(0) |= sup(n: nat. E(const(min(n, 1))))) <= n""",
     "two arguments start alike": """under Nondet

@@ -65,11 +65,16 @@ def is_rigid(expression: Expr, rigid: frozenset[Expr]) -> bool:
 
 
 def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:
-    """The scalar wherever it lies in the domain, and some member of the domain elsewhere."""
+    """The scalar wherever it lies in the domain, and some member of the domain elsewhere.
+
+    In a truth space that is the nearer end, so a bound stays a bound even where it is infinite.
+    """
     if scalar.kind != "number" or _fits(scalar, domain):
         return scalar
     if domain in (Scale.REWARD, Scale.COST) or (domain is Basic.REAL and scalar.bounds.finite):
         return context.maximum((scalar, context.zero))
+    if domain is Scale.PROB:
+        return context.minimum((context.maximum((scalar, context.zero)), context.one))
     return context.clamped(domain, scalar)
 
 
