@@ -60,6 +60,10 @@ CASES = {
     law partly (n : nat): (count(n) |= E(top)) <= (if n == 0 then infinity else 2)
     nonlaw never (n : nat) using loose: (count(n); return 0 |= E(top)) <= 0
     nonlaw nor_so (n : nat) using partly: (count(n); return 0 |= E(top)) <= 0""",
+    "a step is over a location that the claim does not name": """under Store
+    formula zero = G(const(state[l] == 0))
+    law varies (n : nat): (add(n, 0) |= not step(zero, true) /\\ not step(not zero, true) /\\ G({n})) == true
+    nonlaw wrong (n : nat) using varies: (add(n, 0) |= not G({n})) == true""",
     "a quantifier hides a binder": """under Prob
     nonlaw hidden (n : nat): (count(0) |= sup(n: nat. E(const(min(n, 1))))) <= n""",
     "two arguments start alike": """under Nondet

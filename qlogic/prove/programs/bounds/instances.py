@@ -1,7 +1,8 @@
 """The rule `lemma`: a claim holds if instances of proved laws imply it, whatever the modalities' values are.
 
 The same modality, state, configuration and formula have one variable in the lemmas and in the claim. Under a quantifier
-a variable would stand for many values, so there must be none.
+a variable would stand for many values, so there must be none. A `step` quantifies over states even if the claim names
+no location, as a lemma may name its own.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from qlogic.core.claims import Degree, Law
+from qlogic.core.formulas import Step
+from qlogic.core.nodes import descendants
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import sorts_of
@@ -31,6 +34,9 @@ def by_instances(goal: Goal, instances: Sequence[tuple[Law, Mapping[str, Expr]]]
         ):
             return None
         if any(given[name].kind != kind_of(sort) for name, sort in sorts.items()):
+            return None
+        stepped = any(isinstance(node, Step) for node in descendants(lemma.claim.formula))
+        if stepped and inquiry.theory.space.stateful and not goal.locations.all:
             return None
         values = {name: clamped(context, sort, given[name]) for name, sort in sorts.items()}
         where = Reader(context, goal.locations).read(lemma.where, values) if lemma.where else context.true
