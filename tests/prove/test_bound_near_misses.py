@@ -64,6 +64,9 @@ CASES = {
     formula zero = G(const(state[l] == 0))
     law varies (n : nat): (add(n, 0) |= not step(zero, true) /\\ not step(not zero, true) /\\ G({n})) == true
     nonlaw wrong (n : nat) using varies: (add(n, 0) |= not G({n})) == true""",
+    "a tag is not a number": """under Prob
+    law pair (n : nat): (let x be (5, ()). count(n); return x |= E(bottom)) <= 0
+    nonlaw tag (n : nat) using pair: (let x be @number. count(n); return x |= E(@number)) <= 0""",
     "a quantifier hides a binder": """under Prob
     nonlaw hidden (n : nat): (count(0) |= sup(n: nat. E(const(min(n, 1))))) <= n""",
     "two arguments start alike": """under Nondet

@@ -229,9 +229,10 @@ def split(whole: Any) -> tuple[Any, list[Expr]]:
     """The outline and the scalars, which together determine the whole."""
     scalars: list[Expr] = []
 
-    def take(scalar: Expr, _: str) -> str:
+    def take(scalar: Expr, _: str) -> Basic:
         scalars.append(scalar)
-        return scalar.kind
+        # Not a string, or a pair that begins with a scalar would have the outline of a `Tagged`.
+        return Basic.BOOL if scalar.kind == "bool" else Basic.REAL
 
     return rewritten(whole, take), scalars
 
