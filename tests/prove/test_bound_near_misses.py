@@ -24,7 +24,8 @@ CASES = {
     nonlaw small (n : nat) using adds: (add(n, 0) |= Halts(sup(k: nat. {k} /\\ const(k < 1000)))) == true""",
     "a lemma is used at another type": """under Prob
     law hangs: (por(diverge, diverge) |= E(top)) == 0
-    nonlaw matched (n : nat) using hangs:
+    law forced: (force(thunk(por(diverge, diverge))) |= E(top)) == 0
+    nonlaw matched (n : nat) using hangs, forced:
       (por(diverge, diverge) to x. match x { Z => count(n), S(k) => count(k) } |= E(top)) == 1
     nonlaw applied (n : nat) using hangs: ((por(diverge, diverge) : nat -> F nat)(n) to x. count(x) |= E(top)) == 1""",
     "every call is unrolled": """under Pure

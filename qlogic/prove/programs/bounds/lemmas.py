@@ -84,6 +84,8 @@ def _may_return(term: t.Computation) -> bool:
     match term:
         case t.Diverge():
             return False
+        case t.Defined(_, body) | t.Force(t.Thunk(body)):
+            return _may_return(body)
         case t.To() | t.Let() | t.Perform() | t.MatchNat() | t.MatchSum() | t.MatchPair():
             parts = [each.body for each in term.children() if isinstance(each, Scope)]
             return any(map(_may_return, [*parts, term.zero] if isinstance(term, t.MatchNat) else parts))
