@@ -283,6 +283,36 @@ def test_a_scheduler_looks_at_no_degree():
     assert loop.descent("1", (), loop.potential("1"), scheduler) == "the scheduler looks at no degree"
 
 
+def choosing(loop, calls):
+    """The scheduler that takes, at each `max`, the first operand with a call, or else the first without."""
+    nodes = subexpressions([loop.system.rounds[loop.point].value])
+    return {
+        node: [(loop.context.true, [loop.system.has_calls(each) for each in node.operands].index(calls))]
+        for node in nodes
+        if node.operation == "max"
+    }
+
+
+def test_a_scheduler_makes_no_factor_negative():
+    text = """effect fork[c: prob](_, _)
+    modality Both : prob { fork[c](x, y) => max(x, 1 - 2 * c) * max(y, 1 - 2 * c) }
+    def rec f[c: prob](n: nat): F unit = fork[c](f[c](n + 1), f[c](n + 2))
+    under { Both } law it (c : prob) where c == 1: (f[c](0) |= Both(top)) >= 1"""
+    loop = Loop(text, upper=False)
+    assert loop.descent("1", (), loop.potential("1"), choosing(loop, calls=False)) == "a round keeps the invariant"
+
+
+def test_a_scheduler_makes_no_cost_smaller():
+    text = """effect pay[c: prob](_)
+    modality Chance : cost to prob { return a => 0, pay[c](x) => x }
+    modality Price : cost { pay[c](x) => max(min(Chance(x), c), c) }
+    def rec f[c: prob](n: nat): F unit = pay[c](f[c](n + 1))
+    under { Price } law it (c : prob): (f[c](0) |= Price(top)) <= 0"""
+    loop = Loop(text, upper=False)
+    failure = loop.descent("0", (), loop.potential("0"), choosing(loop, calls=True))
+    assert failure == "a round is made of sums, `min` and `max`"
+
+
 def test_a_scheduler_that_hinders_is_not_ours_to_fix():
     text = """def rec wait(n: nat): F unit = nor(wait(n + 1), por(return (), wait(n + 1)))
     under ProbNondet law it (n : nat): (wait(n) |= E_must(top)) >= 1"""

@@ -15,6 +15,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from qlogic.core.spaces import Scale
 from qlogic.prove.programs.bounds.equations import Call, System
 from qlogic.prove.programs.bounds.growth import Growth, growth_conditions
 from qlogic.prove.programs.bounds.invariants import (
@@ -127,10 +128,12 @@ def _at_point(
 
     body = reading.value
     if reason:
+        # In `cost` a scheduler that makes a round smaller would make it truer.
+        numeric = point.scale in (Scale.PROB, Scale.REWARD)
         yield fact(
             system,
             "a round is made of sums, `min` and `max`",
-            is_tame(system, body) and not system.has_calls(reading.needs),
+            numeric and is_tame(system, body) and not system.has_calls(reading.needs),
         )
         body = scheduled(system, body, stage.scheduler or {})
         yield fact(system, "the scheduler looks at no degree", is_tame(system, body))

@@ -97,7 +97,10 @@ def slope(system: System, body: Expr, weight: Callable[[Call], Expr]) -> Expr:
 
 
 def scheduled(system: System, body: Expr, scheduler: Scheduler) -> Expr:
-    """Only a `max` above a call is resolved. In a tame body, making it smaller makes the whole smaller."""
+    """Only a `max` above a call is resolved. In a tame body, making it smaller makes the whole smaller.
+
+    It must stay within its bounds, on which tameness rests: two factors below 0 could make a larger product.
+    """
     context = system.context
     done: dict[Expr, Expr] = {}
     for node, inner in _dependent(system, body).items():
@@ -107,6 +110,8 @@ def scheduled(system: System, body: Expr, scheduler: Scheduler) -> Expr:
             done[node] = operands[last]
             for test, position in reversed(tests):
                 done[node] = context.choose(test, operands[position], done[node])
+            if done[node].bounds.low < node.bounds.low:
+                done[node] = context.maximum((done[node], context.constant(node.bounds.low)))
         elif any(each in done for each in inner):
             done[node] = rebuild(context, node, operands)
     return done.get(body, body)
