@@ -193,6 +193,16 @@ def test_a_quantifier_hides_no_variable_of_an_invariant():
         assert loop.failure(steps) == "the invariant speaks only of the loop's variables"
 
 
+def test_a_quantifier_captures_no_argument_of_a_call():
+    text = """label l : Loc def rec f(n: nat): F nat = if n == 0 then return 0 else f(n + 1)
+    under Store law it: (lookup[l](n. f(n)) |= G(top)) >= true"""
+    loop = Loop(text, upper=False)
+    context = loop.context
+    is_zero = context.for_all(loop.goal.state, context.at_most(loop("n"), *loop.goal.state))
+    with pytest.raises(OutOfScopeError, match="binds a variable of a call's arguments"):
+        loop.failure(Descent({loop.point: Bound(is_zero, context.true)}, [Stage({loop.point: []})]))
+
+
 def test_an_invariant_is_of_the_kind_of_its_degree():
     loop = above("(count(n) |= R({r => r})) <= 0")
     assert loop.failure(Induction(loop.invariant("false"))) == "the invariant speaks only of the loop's variables"

@@ -27,7 +27,7 @@ from qlogic.prove.programs.bounds.execution import (
 )
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Entry, Goal
-from qlogic.prove.programs.bounds.points import Point, generalised, is_rigid, uncapped
+from qlogic.prove.programs.bounds.points import Point, bound_variables, free_unknowns, generalised, is_rigid, uncapped
 from qlogic.prove.programs.bounds.summaries import Adviser, Reading, Summaries, head_of
 from qlogic.smt.expressions import Expr, Symbol, subexpressions
 from qlogic.smt.rewriting import rebuild, replace
@@ -103,7 +103,10 @@ class System:
         return done.get(root, root)
 
     def at(self, expression: Expr, call: Call) -> Expr:
-        """An expression over a point's variables, at the arguments of a call."""
+        """An expression over a point's variables, at the arguments of a call. No quantifier may capture those."""
+        bound = bound_variables(expression)
+        if bound and not free_unknowns(call.arguments).isdisjoint(bound):
+            raise OutOfScopeError("a quantifier binds a variable of a call's arguments")
         return replace(self.context, expression, dict(zip(call.point.variables, call.arguments, strict=True)))
 
     def belongs(self, point: Point | None, *expressions: Expr) -> bool:

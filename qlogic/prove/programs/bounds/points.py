@@ -58,10 +58,13 @@ def free_unknowns(roots: Iterable[Expr]) -> set[Expr]:
     return found
 
 
+def bound_variables(expression: Expr) -> list[Expr]:
+    return [each for node in subexpressions((expression,)) if node.operation == "for all" for each in node.data]
+
+
 def is_rigid(expression: Expr, rigid: frozenset[Expr]) -> bool:
     """A quantifier must bind none of these variables, as a value may be put for one."""
-    bound = [each for node in subexpressions((expression,)) if node.operation == "for all" for each in node.data]
-    return rigid.isdisjoint(bound) and rigid.issuperset(free_unknowns((expression,)))
+    return rigid.isdisjoint(bound_variables(expression)) and rigid.issuperset(free_unknowns((expression,)))
 
 
 def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:
