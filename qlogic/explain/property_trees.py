@@ -20,10 +20,6 @@ from qlogic.reference.properties.replay import Exhibit, PropertyRefutation
 from qlogic.reference.properties.trees import Branch, Inner, Leaf, Loop, Mark, Tree, closed, is_finite, truncate
 
 
-def property_sketches(refutation: PropertyRefutation) -> list[tuple[str, Sketch]]:
-    return [(caption, picture.sketch) for caption, picture in property_pictures(refutation)]
-
-
 def property_pictures(refutation: PropertyRefutation) -> list[tuple[str, Picture]]:
     pictures = []
     for caption, exhibit in refutation.trees:

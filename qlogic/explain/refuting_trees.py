@@ -48,10 +48,6 @@ def sketch_tree(term: Computation, depth: int, deadline: Deadline) -> Sketch:
     return Drawing(machine, None, TREE_NODES, depth).draw(machine.run(term, {}, None))
 
 
-def sketches(refutation: ProgramRefutation) -> tuple[Sketch, ...]:
-    return tuple(picture.sketch for picture in program_pictures(refutation))
-
-
 def program_pictures(refutation: ProgramRefutation) -> tuple[Picture, ...]:
     """Each side's tree at the first modality that their formula reaches, if it reaches one on all sides."""
     judges, state = refutation.judges, canonical(refutation.witness.state)

@@ -11,7 +11,7 @@ from qlogic.core.spaces import Range
 from qlogic.core.terms import Force, Numeral, Return, Variable
 from qlogic.core.verdicts import Witness
 from qlogic.elaborate.loading import Loader
-from qlogic.explain.refuting_trees import sketch_tree, sketches
+from qlogic.explain.refuting_trees import program_pictures, sketch_tree
 from qlogic.reference import machine
 from qlogic.reference.replay import Effort, Unconfirmed, replay
 from qlogic.solve.solutions import solve
@@ -52,6 +52,10 @@ def attempt(theory, law, probe, bindings=None, state=None, probe_theory=None, **
 
 def nodes(sketch):
     return [sketch, *(node for child in sketch.children for node in nodes(child))]
+
+
+def sketches(refutation):
+    return [picture.sketch for picture in program_pictures(refutation)]
 
 
 def test_a_refutation_holds_both_degrees_and_trees():
