@@ -198,7 +198,7 @@ def test_a_quantifier_captures_no_argument_of_a_call():
     under Store law it: (lookup[l](n. f(n)) |= G(top)) >= true"""
     loop = Loop(text, upper=False)
     context = loop.context
-    is_zero = context.for_all(loop.goal.state, context.at_most(loop("n"), *loop.goal.state))
+    is_zero = context.for_all(loop.goal.state, context.at_most(loop.point.variables[0], *loop.goal.state))
     with pytest.raises(OutOfScopeError, match="binds a variable of a call's arguments"):
         loop.failure(Descent({loop.point: Bound(is_zero, context.true)}, [Stage({loop.point: []})]))
 
