@@ -68,6 +68,15 @@ CASES = {
     "a tag is not a number": """under Prob
     law pair (n : nat): (let x be (5, ()). count(n); return x |= E(bottom)) <= 0
     nonlaw tag (n : nat) using pair: (let x be @number. count(n); return x |= E(@number)) <= 0""",
+    "a rule is monotone only as two calls are the same": """
+    sort Side effect ask[t: Side](_)
+    modality Gap[s: Side] : prob { ask[t](x) => if t == s then (1 + Gap[t](x) - Gap[s](x)) / 2 else x }
+    modality Never[s: Side] : bool { ask[t](x) => t == s and Never[t](x) and not Never[s](x) }
+    under { Gap }
+    law half (a b : Side) (n : nat) where a == b: (ask[a](add(n, 0)) |= Gap[b](bottom)) <= 1/2
+    nonlaw zero (a b : Side) (n : nat) where a == b: (ask[a](add(n, 0)) |= Gap[b](bottom)) <= 0
+    under { Never }
+    nonlaw once (a b : Side) (n : nat) where a == b: (ask[a](add(n, 0)) |= Never[b](top)) == true""",
     "a quantifier hides a binder": """under Prob
     nonlaw hidden (n : nat): (count(0) |= sup(n: nat. E(const(min(n, 1))))) <= n""",
     "two arguments start alike": """under Nondet

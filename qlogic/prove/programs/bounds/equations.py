@@ -17,6 +17,7 @@ from qlogic.prove.programs.bounds.execution import (
     Configuration,
     OutOfScopeError,
     advance,
+    agree,
     branches,
     close,
     entered,
@@ -28,7 +29,7 @@ from qlogic.prove.programs.bounds.execution import (
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Entry, Goal
 from qlogic.prove.programs.bounds.points import Point, bound_variables, free_unknowns, generalised, is_rigid, uncapped
-from qlogic.prove.programs.bounds.summaries import Adviser, Reading, Summaries, head_of
+from qlogic.prove.programs.bounds.summaries import Adviser, Reading, Summaries, chosen, head_of
 from qlogic.smt.expressions import Expr, Symbol, subexpressions
 from qlogic.smt.rewriting import rebuild, replace
 from qlogic.unfold.quantities import Fault, Reader, Request, parameter_scope
@@ -145,7 +146,7 @@ class System:
             case t.MatchSum() | t.MatchNat():
                 test, *arms = branches(context, term, scope)
                 then, otherwise = (self._read(observed._replace(configuration=Configuration(a, stack))) for a in arms)
-                return Reading(*[context.choose(test, a, b) for a, b in zip(then, otherwise, strict=True)])
+                return chosen(context, test, then, otherwise)
             case t.Perform():
                 return self._operator(observed, term, scope)
             case t.Fix():
@@ -168,6 +169,7 @@ class System:
         if rule.value is not None and term.value is not None:
             inputs[rule.value] = evaluate(context, term.value, scope)
         children: dict[Expr, tuple[Expr, Reading]] = {}
+        asked: dict[Request, Reading] = {}
 
         def call(request: Request, guard: Expr) -> Expr:
             if mentions(request, children) or request.child is None:
@@ -180,6 +182,10 @@ class System:
             reading = self._read(
                 Observed(configuration, request.modality, request.arguments, request.state, observed.post)
             )
+            # A rule may be monotone only because equal requests have one value, so they must have one bound too.
+            for other, its in asked.items():
+                reading = chosen(context, agree(context, request, other), its, reading)
+            asked[request] = reading
             known = context.true if mentions(guard, children) else guard
             hole = context.variable("child", request.modality.result.scale)
             children[hole] = known, reading

@@ -237,6 +237,15 @@ def split(whole: Any) -> tuple[Any, list[Expr]]:
     return rewritten(whole, take), scalars
 
 
+def agree(context: Context, one: Any, other: Any) -> Expr:
+    """Where two nested tuples are the same, in their labels too."""
+    if isinstance(one, Expr) and isinstance(other, Expr) and one.kind == other.kind:
+        return context.equal(one, other)
+    if isinstance(one, tuple) and type(one) is type(other) and len(one) == len(other):
+        return context.all_of(agree(context, a, b) for a, b in zip(one, other, strict=True))
+    return context.constant(one == other)
+
+
 def expressions_in(whole: Any) -> Iterator[Expr]:
     """The scalars of nested tuples, and the labels too, which a test may have chosen."""
     if isinstance(whole, Expr):

@@ -44,6 +44,7 @@ from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import lemma_bound, sorts_of
 from qlogic.prove.programs.bounds.offsets import commutes, moved
 from qlogic.prove.programs.bounds.points import clamped, free_unknowns
+from qlogic.smt.context import Context
 from qlogic.smt.expressions import Domain, Expr, kind_of
 from qlogic.unfold.quantities import Argument, Fault, Reader, parameter_scope
 
@@ -54,6 +55,10 @@ class Reading(NamedTuple):
     value: Expr
     safe: Expr
     needs: Expr
+
+
+def chosen(context: Context, test: Expr, then: Reading, otherwise: Reading) -> Reading:
+    return Reading(*[context.choose(test, a, b) for a, b in zip(then, otherwise, strict=True)])
 
 
 class Sequel(NamedTuple):
@@ -190,7 +195,7 @@ class Summaries:
         )
         reading = found.pop()[1] if covered else otherwise()
         for applies, first in reversed(found):
-            reading = Reading(*[context.choose(applies, a, b) for a, b in zip(first, reading, strict=True)])
+            reading = chosen(context, applies, first, reading)
         return reading
 
     def _use(self, lemma: Law, advice: Advice, observed: Observed) -> list[tuple[Expr, Reading]]:
