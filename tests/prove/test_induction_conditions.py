@@ -1,5 +1,6 @@
 """Steps that no search proposes: the rules of induction refuse each, and take its sound twin."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
@@ -20,7 +21,18 @@ from qlogic.prove.programs.induction.measures import by_induction_on_measure
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.splitting import by_cases, by_two_refinements
 from qlogic.prove.programs.induction.substitution import arbitrary
-from qlogic.prove.programs.induction.terms import Bound, Branch, Form, Loop, Term, Thunk, Unknown, returning, subterms
+from qlogic.prove.programs.induction.terms import (
+    Bound,
+    Branch,
+    Form,
+    Loop,
+    Observer,
+    Term,
+    Thunk,
+    Unknown,
+    returning,
+    subterms,
+)
 from qlogic.prove.programs.induction.trees import by_induction_on_tree
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.lemmas import Lemmas
@@ -59,6 +71,10 @@ def named(goal, name):
 
 def loops(term):
     return [each for each in subterms(term) if isinstance(each.head, Loop)]
+
+
+def score(setting, degree):
+    return Term(Form.SCORE, (setting.context.constant(degree),))
 
 
 def compared(setting, goal, *theorems):
@@ -397,3 +413,109 @@ def test_no_rule_makes_a_parameter_of_a_child():
     posed(text.format("p / 2"))
     with pytest.raises((InapplicableError, UndecidedError)):
         posed(text.format("x"))
+
+
+@pytest.mark.parametrize(
+    ("modality", "reason"),
+    [
+        ("Q[b: bool] : bool { both(x, y) => x or Q[x](y) }", "as a parameter or state"),
+        ("Q[f: nat -> Loc] : state -> bool { both(x, y) => x at state[f(0) := 1] }", "location is computed"),
+    ],
+)
+def test_every_rule_is_read_even_if_it_is_continuous(modality, reason):
+    with pytest.raises(UndecidedError, match=reason):
+        posed(f"effect both(_, _) modality {modality} under {{ Q }} law it (m n : F nat): m <= n")
+
+
+@pytest.mark.parametrize("other", ["retry", "stuck"])
+def test_an_approximant_is_not_below_another_recursion(other):
+    setting, goal = posed(
+        f"def rec stuck(n: nat): F nat = stuck(n) under Prob law it (n : nat): retry(n) <= por(return n, {other}(n))"
+    )
+    reduction = by_fixed_point_induction(setting, goal, loops(goal.left))
+    base, step = reduction.cases
+    with nullcontext() if other == "retry" else refused("one call"):
+        calls = by_congruence(setting, replace(goal, left=loops(step.left)[0], right=loops(goal.right)[0]))
+        below = calls.conclude([compared(setting, each) for each in calls.cases])
+        assert not reduction.conclude([compared(setting, base), compared(setting, step, below)]).assumptions
+
+
+def test_a_write_hides_no_degree():
+    setting, goal = posed("under ProbStore law it (n : nat): (retry(n) |= not EG(top)) <= 0")
+    write = (setting.context.constant(setting.inquiry.law.labels[0]), setting.context.zero)
+    left, right = (Term(Form.WRITE, write, (Branch((), side),)) for side in (goal.left, goal.right))
+    with refused("not well typed"):
+        by_fixed_point_induction(setting, replace(goal, left=left, right=right), loops(left))
+
+
+@pytest.mark.parametrize("place", ["score", "index", "natural", "parameter"])
+def test_a_number_in_a_goal_stays_in_its_range(place):
+    setting, goal = posed(
+        "modality Scaled[p: prob] : state -> prob with Expectation, Memory { return a => a * p }\n"
+        "under { Scaled } law it (m : F nat): (update[l](1, flip[1](m, m)) |= Scaled[1](top)) <= 1"
+    )
+    context = setting.context
+    observed, update, flip, _, leaf, *_ = subterms(goal.left)
+    places = {"score": (leaf, 0), "index": (flip, 1), "natural": (update, 2), "parameter": (observed, 0)}
+    changed, position = places[place]
+
+    def with_number(term, number):
+        values = [number if (term, n) == (changed, position) else each for n, each in enumerate(term.values)]
+        branches = [Branch(binder, with_number(body, number)) for binder, body in term.branches]
+        return Term(term.head, tuple(values), tuple(branches))
+
+    assert Comparison(setting, replace(goal, left=with_number(goal.left, changed.values[position])))
+    with refused("not well typed"):
+        Comparison(setting, replace(goal, left=with_number(goal.left, context.constant(-1))))
+
+
+def test_a_rest_has_truth_values_at_its_leaves():
+    setting, goal = posed("under Prob law it (n : nat): retry(n) <= return n")
+    sound, wrong = (Branch(arbitrary(setting.context, "x", NAT), score(setting, each)) for each in (1, 2))
+    assert instance_of(setting, goal, {}, sound)
+    with refused("ill typed"):
+        instance_of(setting, goal, {}, wrong)
+
+
+def test_a_goal_has_only_observers():
+    setting, goal = posed("under { Half } law it (m : F nat): (tick(m) |= Half(top)) <= 1/2")
+    other, _ = posed("under Prob law it (m n : F nat): m <= n")
+    with refused("observer"):
+        Comparison(setting, replace(goal, left=replace(goal.left, head=Observer(other.observers[0], ()))))
+
+
+def test_only_a_leaf_reads_the_final_state():
+    setting, goal = posed("under Store law it (n : nat): return n == return 0")
+    context = setting.context
+    location = context.constant(setting.inquiry.law.labels[0])
+    sound, wrong = (returning(context.apply(each, [location])) for each in (setting.start, setting.current))
+    assert Comparison(setting, replace(goal, left=sound))
+    assert instance_of(setting, goal, {}, Branch(arbitrary(context, "x", NAT), sound))
+    with refused("state at a leaf"):
+        Comparison(setting, replace(goal, left=wrong))
+    with refused("state at a leaf"):
+        instance_of(setting, goal, {}, Branch(arbitrary(context, "x", NAT), wrong))
+
+
+@pytest.mark.parametrize(
+    ("rules", "sequential"),
+    [("tick(x) => x", True), ("return a => a and n == 0, tick(x) => n > 0 and Q[n - 1](x)", False)],
+)
+def test_a_theorem_about_one_truth_value_precedes_a_to_only_if_sequential(rules, sequential):
+    """No result is truer than a true leaf. If ticks are counted, a tick before a result may be."""
+    setting, goal = posed(
+        f"modality Q[n: nat] : bool {{ {rules} }} under {{ Q }} law it (n : nat): return n <= tick(return n)"
+    )
+    assert setting.congruent
+    theorem, rest = compared(setting, replace(goal, right=score(setting, True))), Branch(named(goal, "n"), goal.right)
+    with nullcontext() if sequential else refused("truth values"):
+        instance_of(setting, theorem.goal, {}, rest)
+
+
+def test_a_recursion_captures_only_naturals_as_values():
+    setting, goal = posed("under Prob law it (n : nat): fix(fun f: U F nat. return n) <= return n")
+    for number, natural in ((1, True), (-1, False)):
+        left = replace(goal.left, values=(setting.context.constant(number),))
+        (reading,) = Comparison(setting, replace(goal, left=left)).readings
+        with nullcontext() if natural else pytest.raises(UndecidedError, match="natural"):
+            reading.unfold(reading.atoms[0])

@@ -130,7 +130,7 @@ def _relate_calls(setting: Setting, goal: Goal, relating: Relating, left: Term, 
     if isinstance(one, Loop) and isinstance(other, Loop) and one.marks != other.marks:
         ordered = goal.relation == "<=" and one.marks > other.marks and setting.orders_approximants(goal)
         require(ordered, "an approximant is only below its limit")
-        one = other
+        one = one._replace(marks=other.marks)
     require(isinstance(one, Unknown | Loop) and one == other, "the sides do not begin with one call")
     assert isinstance(one, Unknown | Loop)
     captured, type_ = signature_of(one)

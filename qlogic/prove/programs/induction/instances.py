@@ -18,7 +18,6 @@ from qlogic.prove.programs.induction.terms import (
     Unknown,
     Value,
     Variable,
-    mentioned,
     returning,
 )
 from qlogic.prove.programs.induction.types import is_program, is_value
@@ -64,8 +63,7 @@ def _admitted(setting: Setting, variable: Variable, value: Value) -> Value:
     context = setting.context
     if value is variable:
         return value
-    final = any(isinstance(each, Expr) and each.data is setting.current for each in mentioned(value))
-    require(not final, "a value reads the state at a leaf")
+    require(not setting.reads_current(value), "a value reads the state at a leaf")
     if isinstance(variable, Datum):
         require(is_value(value, variable.type), "a value has another type than its variable")
         return value
@@ -102,6 +100,8 @@ def _admitted_rest(setting: Setting, goal: Goal, rest: Branch | None, result: Va
     if rest is None or is_identity(rest):
         require(goal.result == result, "the theorem is about another type")
         return returning
-    require(is_value(rest.binder, goal.result) and is_program(rest.body, result, scored=True), "the rest is ill typed")
-    require(setting.passes_into_contexts(goal), "a theorem about single states is used before a `to`")
+    typed = is_value(rest.binder, goal.result) and is_program(rest.body, result, setting.space.scale)
+    require(typed, "the rest is ill typed")
+    setting.check_parts(rest.body)
+    require(setting.passes_into_contexts(goal), "a theorem about single states or truth values is used before a `to`")
     return lambda value: resumed(setting.context, rest, value)

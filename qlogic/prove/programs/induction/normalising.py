@@ -36,6 +36,7 @@ from qlogic.prove.programs.induction.terms import (
     returning,
     subterms,
 )
+from qlogic.prove.programs.induction.types import is_value
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.quantities import Reader, combine
@@ -105,7 +106,11 @@ class Normaliser:
         self._count_step()
         match term:
             case t.Variable(name):
-                return environment[name]
+                value = environment[name]
+                # What a recursion captures has no type written down, so it is checked where it is used.
+                if isinstance(value, Expr) and value.kind != "bool" and not is_value(value, NAT):
+                    raise UndecidedError("a value of a program is not known to be a natural")
+                return value
             case t.Unit():
                 return ()
             case t.Numeral(number):

@@ -21,7 +21,18 @@ from qlogic.core.types import Basic, Label
 from qlogic.prove.programs.induction.goals import Assumption, Goal, Theorem, require
 from qlogic.prove.programs.induction.normalising import Normaliser
 from qlogic.prove.programs.induction.outlines import Outline
-from qlogic.prove.programs.induction.terms import Bound, Effects, Fixed, Form, Loop, Term, Value, mentioned, subterms
+from qlogic.prove.programs.induction.terms import (
+    Bound,
+    Effects,
+    Fixed,
+    Form,
+    Loop,
+    Observer,
+    Term,
+    Value,
+    mentioned,
+    subterms,
+)
 from qlogic.prove.programs.induction.types import is_side
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.smt.expressions import Expr
@@ -74,9 +85,11 @@ class Setting:
     def passes_into_contexts(self, goal: Goal) -> bool:
         """Whether `left to x. K` and `right to x. K` are related at each state where the sides are.
 
-        The congruence theorem speaks of all states at once. At single states it takes sequential modalities.
+        The congruence theorem speaks of all states at once, and of all truth values at the leaves. At single states,
+        or where some leaves have a given truth value, it takes sequential modalities.
         """
-        if not self.congruent or not self.reads_start(goal):
+        scored = any(each.head is Form.SCORE for side in (goal.left, goal.right) for each in subterms(side))
+        if not self.congruent or not (scored or self.reads_start(goal)):
             return True
         inquiry = self.inquiry
         return all(inquiry.facts.has("sequential", each, self.operators, inquiry.deadline) for each in self.observers)
@@ -92,9 +105,22 @@ class Setting:
 
     def check(self, goal: Goal) -> None:
         self.context.deadline.check()
-        require(is_side(goal.left, goal.result) and is_side(goal.right, goal.result), "the goal is not well typed")
+        for side in (goal.left, goal.right):
+            require(is_side(side, goal.result, self.space.scale), "the goal is not well typed")
+            self.check_parts(side)
         require(goal.left.is_degree == goal.right.is_degree, "a degree is compared with a program")
         require(goal.relation != "<" or goal.is_about_degrees, "programs are not compared strictly")
+
+    def check_parts(self, term: Term) -> None:
+        """A result may flow into a leaf, so a program that read `current` would change its meaning on the way."""
+        for each in subterms(term):
+            if isinstance(each.head, Observer):
+                require(each.head.modality in self.observers, "a modality of the goal is no observer")
+            if self.space.stateful and each.head is not Form.SCORE:
+                require(not self.reads_current(each.values), "a value reads the state at a leaf")
+
+    def reads_current(self, value: Value) -> bool:
+        return any(isinstance(each, Expr) and each.data is self.current for each in mentioned(value))
 
     def assume(self, goal: Goal, bound: Bound) -> Theorem:
         return Theorem(goal, "hypothesis", frozenset([Assumption(next(self._serials), bound)]))

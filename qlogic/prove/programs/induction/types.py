@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qlogic.core.modalities import Operator
+from qlogic.core.spaces import Scale
 from qlogic.core.types import (
     NAT,
     UNIT,
+    Basic,
     ComputationType,
+    FunctionSort,
     FunctionType,
     PairType,
     ProducerType,
@@ -19,8 +22,21 @@ from qlogic.core.types import (
     unrolled,
 )
 from qlogic.prove.programs.induction.substitution import signature_of
-from qlogic.prove.programs.induction.terms import Datum, Form, Loop, Tagged, Term, Thunk, Unknown, Value
-from qlogic.smt.expressions import Expr
+from qlogic.prove.programs.induction.terms import Datum, Form, Loop, Observer, Tagged, Term, Thunk, Unknown, Value
+from qlogic.smt.expressions import Domain, Expr, bounds_of, kind_of
+
+
+def _is_member(value: Value, domain: Domain) -> bool:
+    """Whether its bounds show it. A number out of range would make the facts about a call contradict each other."""
+    if not isinstance(value, Expr) or value.kind != kind_of(domain):
+        return False
+    known, wanted = value.bounds, bounds_of(domain)
+    inside = known.low >= 0 and known.high <= wanted.high
+    return value.kind != "number" or (inside and known.finite >= wanted.finite and known.whole >= wanted.whole)
+
+
+def _are_members(values: Sequence[Value], domains: Sequence[Domain]) -> bool:
+    return len(values) == len(domains) and all(map(_is_member, values, domains))
 
 
 def is_value(value: Value, type_: ValueType) -> bool:
@@ -40,7 +56,7 @@ def is_value(value: Value, type_: ValueType) -> bool:
             return all(cases.get(tag) is UNIT for tag in tags)
         return isinstance(value, Tagged) and value.tag in cases and is_value(value.payload, cases[value.tag])
     if whole is NAT:
-        return isinstance(value, Expr) and value.kind == "number" and value.bounds.whole and value.bounds.low >= 0
+        return _is_member(value, Basic.NAT)
     return value == ()
 
 
@@ -61,28 +77,36 @@ def _is_entry(given: Value, body: Term, type_: ComputationType) -> bool:
     return rest is not None and is_program(body, rest.result if isinstance(rest, ProducerType) else None)
 
 
-def is_program(term: Term, result: ValueType | None, scored: bool = False) -> bool:
-    """With no `result` it must never return. If `scored`, a leaf outside the thunks may be a truth value."""
+def is_program(term: Term, result: ValueType | None, scale: Scale | None = None) -> bool:
+    """With no `result` it must never return. With a `scale`, a leaf outside the thunks may be a truth value."""
     head = term.head
     if head is Form.RETURN:
         return result is not None and is_value(term.values[0], result)
     if head is Form.SCORE:
-        return scored
+        return scale is not None and _is_member(term.values[0], scale)
     if isinstance(head, Unknown | Loop):
         captured, type_ = signature_of(head)
         own = applied(type_, term.values[captured:])
         if not isinstance(own, ProducerType) or not is_value(term.branches[0].binder, own.result):
             return False
-    elif not isinstance(head, Operator) and head not in (Form.DIVERGE, Form.IF, Form.CASE):
+    elif isinstance(head, Operator):
+        if not _are_members(term.values[1:], [*head.indices, *[Basic.NAT] * head.takes_value]):
+            return False
+    elif head not in (Form.DIVERGE, Form.IF, Form.CASE):
         return False
-    return all(is_program(branch.body, result, scored) for branch in term.branches)
+    return all(is_program(branch.body, result, scale) for branch in term.branches)
 
 
-def is_side(term: Term, result: ValueType) -> bool:
+def is_side(term: Term, result: ValueType, scale: Scale) -> bool:
     """A program, after any writes to the starting state, or a degree of such programs."""
     if term.head is Form.WRITE:
-        return is_value(term.values[1], NAT) and is_side(term.branches[0].body, result)
+        body = term.branches[0].body
+        return is_value(term.values[1], NAT) and not body.is_degree and is_side(body, result, scale)
+    if isinstance(term.head, Observer):
+        sorts = [sort for _, sort in term.head.modality.parameters if not isinstance(sort, FunctionSort)]
+        if not _are_members(term.values, sorts):
+            return False
     if term.is_degree:
         inner = isinstance(term.head, Form)
-        return all(body.is_degree == inner and is_side(body, result) for _, body in term.branches)
-    return is_program(term, result, scored=True)
+        return all(body.is_degree == inner and is_side(body, result, scale) for _, body in term.branches)
+    return is_program(term, result, scale)
