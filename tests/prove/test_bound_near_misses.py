@@ -65,6 +65,10 @@ CASES = {
     formula zero = G(const(state[l] == 0))
     law varies (n : nat): (add(n, 0) |= not step(zero, true) /\\ not step(not zero, true) /\\ G({n})) == true
     nonlaw wrong (n : nat) using varies: (add(n, 0) |= not G({n})) == true""",
+    "two lemmas give one call different types": """under Prob
+    law yes (n : nat): ((let c be @true. count(n); return c : F sum { true: unit }) |= E(top)) >= 1
+    law any (n : nat) (c : bool): (count(n); return c |= E(top)) >= 1
+    nonlaw flag (n : nat) (c : bool) using yes, any: (count(n); return c |= E(@true)) >= 1""",
     "a tag is not a number": """under Prob
     law pair (n : nat): (let x be (5, ()). count(n); return x |= E(bottom)) <= 0
     nonlaw tag (n : nat) using pair: (let x be @number. count(n); return x |= E(@number)) <= 0""",

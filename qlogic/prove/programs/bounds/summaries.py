@@ -142,7 +142,8 @@ class Summaries:
 
     def sequel(self, observed: Observed, depth: int, type_: ValueType) -> Sequel:
         """What follows once the focus and `depth` entries of the stack have given a result of this type."""
-        if (observed, depth) not in self._sequels:
+        key = observed, depth, type_
+        if key not in self._sequels:
             if reached([observed.modality]) != [observed.modality]:
                 raise OutOfScopeError("a call is summarised under a modality that calls another")
             state, contents = self.goal.locations.arbitrary()
@@ -153,8 +154,8 @@ class Summaries:
             readings = [self._read(after._replace(configuration=returning(each, rest))) for each in results]
             changed = [new for new, old in zip(arguments, observed.arguments, strict=True) if new is not old]
             variables = frozenset(each for each in (*contents, *split((*results, *changed))[1]) if not each.is_constant)
-            self._sequels[observed, depth] = Sequel(after, results, readings, variables)
-        return self._sequels[observed, depth]
+            self._sequels[key] = Sequel(after, results, readings, variables)
+        return self._sequels[key]
 
     def _arguments_at_leaves(self, observed: Observed) -> Iterator[Argument]:
         """A parameter that some rule changes may be anything by then."""
