@@ -28,6 +28,19 @@ CASES = {
     nonlaw matched (n : nat) using hangs, forced:
       (por(diverge, diverge) to x. match x { Z => count(n), S(k) => count(k) } |= E(top)) == 1
     nonlaw applied (n : nat) using hangs: ((por(diverge, diverge) : nat -> F nat)(n) to x. count(x) |= E(top)) == 1""",
+    "a lemma's type has parts that it never returns": """under Prob
+    law hangs: (let t be thunk(por(diverge, diverge)). force(t) |= E(top)) == 0
+    law wide: ((por(return @a, return @a) : F sum { a: unit, b: unit }) |= E(top)) == 1
+    def part = por(return @a, diverge to x. return @b(x))
+    law half: (part |= E(top)) == 1/2
+    nonlaw matched (n : nat) using hangs:
+      (por(diverge, diverge) to x. match x { Z => count(n), S(k) => count(k) } |= E(top)) == 1
+    nonlaw narrow (n : nat) using wide: (por(return @a, return @a) to x. match x { @a => count(n) } |= E(top)) == 0
+    nonlaw payload (n : nat) using half:
+      (por(return @a, diverge to x. return @b(x)) to y. match y { @a => count(n), @b(k) => count(k - 1) }
+        |= E(top)) == 1
+    law any (n : nat) (c : bool): (count(n); return (c, @a) |= E(top)) == 1
+    nonlaw flag (n : nat) (c : bool) using any: (count(n); return (c, @a) |= E(fst(@true))) == 1""",
     "every call is unrolled": """under Pure
     nonlaw three (n : nat): (add(2, 0) |= Halts({n})) == true""",
     "two locations are the same": """under Store

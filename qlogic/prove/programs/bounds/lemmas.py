@@ -2,18 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from qlogic.core import formulas as f
 from qlogic.core import terms as t
 from qlogic.core.claims import Degree, Law
 from qlogic.core.nodes import Scope
-from qlogic.core.types import BOOL, NAT, Basic, FunctionType, NamedSort, ProducerType, Sort, Type, ValueType
-from qlogic.prove.programs.bounds.execution import Configuration, Given, advance, close, evaluate, split
+from qlogic.core.types import (
+    BOOL,
+    NAT,
+    UNIT,
+    Basic,
+    ComputationType,
+    FunctionType,
+    NamedSort,
+    PairType,
+    ProducerType,
+    Sort,
+    SumType,
+    Type,
+    ValueType,
+)
+from qlogic.prove.programs.bounds.execution import Configuration, Given, advance, close, split
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.points import clamped
+from qlogic.reference.typecheck import has_type
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr
 from qlogic.unfold.quantities import Reader
@@ -54,8 +70,6 @@ def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State
     context, claim = goal.inquiry.context, lemma.claim
     if not isinstance(claim, Degree) or not isinstance(claim.term, t.Computation) or lemma.theory is None:
         return None
-    if not _may_return(claim.term):
-        return None
     scale = lemma.theory.space.scale
     reader = Reader(context, goal.locations)
     condition = reader.read(lemma.where, values) if lemma.where else context.true
@@ -68,25 +82,47 @@ def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State
         condition = context.both(condition, context.negate(context.equal(value, context.constant(scale.bottom))))
         value, formula = clamped(context, scale, reader.read(formula.threshold, values, state)), formula.body
     type_: Type = claim.type
-    stack: tuple[Given, ...] = ()
+    term: t.Computation = claim.term
     while isinstance(formula, f.Applied) and isinstance(type_, FunctionType):
-        stack, formula, type_ = (*stack, Given(evaluate(context, formula.argument, values))), formula.body, type_.result
+        term, formula, type_ = t.Apply(term, formula.argument), formula.body, type_.result
     if not isinstance(formula, f.Modal) or not isinstance(type_, ProducerType):
         return None
     arguments = reader.arguments(formula.modality, formula.arguments, values, state, None, context.true)
-    start = advance(context, Configuration(close(claim.term, values), stack))
+    start = advance(context, Configuration(close(term, values)))
     observed = Observed(start, formula.modality, arguments, state, close(formula.body, values))
-    return LemmaBound(observed, type_.result, condition, value)
+    focus = start.focus.code.term
+    declared = isinstance(focus, t.Fix) and focus.name and all(isinstance(each, Given) for each in start.stack)
+    result = type_.result if declared else _results(lemma, term, type_.result)
+    return LemmaBound(observed, result, condition, value) if result else None
 
 
-def _may_return(term: t.Computation) -> bool:
-    """One that plainly cannot has any type, so the lemma's need not be the one at which it is used."""
-    match term:
-        case t.Diverge():
-            return False
-        case t.Defined(_, body) | t.Force(t.Thunk(body)):
-            return _may_return(body)
-        case t.To() | t.Let() | t.Perform() | t.MatchNat() | t.MatchSum() | t.MatchPair():
-            parts = [each.body for each in term.children() if isinstance(each, Scope)]
-            return any(map(_may_return, [*parts, term.zero] if isinstance(term, t.MatchNat) else parts))
-    return True
+def _results(lemma: Law, term: t.Computation, type_: ValueType) -> ValueType | None:
+    """The part of its type that a term may return, if any. Where a lemma is used, the rest may have another type."""
+
+    def fits(result: ValueType) -> bool:
+        closed = term
+        whole: ComputationType = ProducerType(result)
+        for name, range_ in lemma.binders:
+            # A binder of any other sort stands only in quantities, which have no bearing on the type.
+            own = BOOL if range_ in (BOOL, Basic.BOOL) else NAT
+            closed, whole = t.Function(own, Scope((name,), closed)), FunctionType(own, whole)
+        return has_type(closed, whole)
+
+    return _narrowed(type_, fits)
+
+
+def _narrowed(type_: ValueType, fits: Callable[[ValueType], bool]) -> ValueType | None:
+    """No result reaches a place in a type at which a type with no value in common fits too."""
+    match type_:
+        case PairType(first, second):
+            left = _narrowed(first, lambda other: fits(PairType(other, second)))
+            right = _narrowed(second, lambda other: fits(PairType(first, other)))
+            return PairType(left, right) if left and right else None
+        case SumType(cases):
+
+            def fits_at(tag: str, other: ValueType) -> bool:
+                return fits(SumType(tuple({**dict(cases), tag: other}.items())))
+
+            kept = [(tag, part) for tag, case in cases if (part := _narrowed(case, partial(fits_at, tag)))]
+            return SumType(tuple(kept)) if kept else None
+    return None if fits(UNIT if type_ is NAT else NAT) else type_
