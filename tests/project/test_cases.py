@@ -19,7 +19,7 @@ def read(path):
 
 
 def allowed(kind, name):
-    return ["refuted"] if kind == "nonlaw" else ["proved", *ALSO_ALLOWED.get(name.rpartition("_")[2], [])]
+    return ["refuted" if kind == "nonlaw" else "proved", *ALSO_ALLOWED.get(name.rpartition("_")[2], [])]
 
 
 @pytest.mark.parametrize("path", sorted(CASES.rglob("*.qlaw")), ids=lambda path: f"{path.parent.name}/{path.stem}")
@@ -34,4 +34,4 @@ def test_case(path, cli_json):
     laws = re.findall(r"^(law|nonlaw) (\w+)", text, re.M)
     assert laws
     assert {name: verdicts.get(name) for kind, name in laws if verdicts.get(name) not in allowed(kind, name)} == {}
-    assert status == (3 if "unknown" in verdicts.values() else 0)
+    assert status == (3 if any(result["outcome"] == "undecided" for result in document["results"]) else 0)

@@ -47,7 +47,7 @@ def declaration(result):
 
 def binder_types(header):
     groups = re.findall(r"\(([\w' ]+):((?:[^()]|\([^()]*\))*)\)", header)
-    return {name: written.strip() for names, written in groups for name in names.split()}
+    return {name: written.partition(" with ")[0].strip() for names, written in groups for name in names.split()}
 
 
 def paste(result):

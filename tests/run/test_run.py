@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -60,7 +61,11 @@ def start(tmp_path):
 
     def launch(*arguments, script=MISBEHAVING):
         command = [sys.executable, "-c", script, *arguments]
-        started.append(subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, start_new_session=True))
+        # A run in the background ignores Ctrl-C, and would pass that on.
+        heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if os.name == "posix" else None
+        started.append(
+            subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, start_new_session=True, preexec_fn=heed)
+        )
         return started[-1]
 
     yield launch

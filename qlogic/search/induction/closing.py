@@ -60,6 +60,7 @@ class Closing(FactFinder):
 
     def closes(self) -> bool:
         cheap = [
+            partial(self._distribute, Loop),
             partial(self._instances, True),
             partial(self._unfold, self._effort.unfoldings),
             partial(self._split, False),
@@ -86,7 +87,7 @@ class Closing(FactFinder):
 
     def _dear_tiers(self) -> Iterator[_Tier]:
         effort, goal = self._effort, self._goal
-        yield self._distribute
+        yield partial(self._distribute, Unknown)
         terms = (each for side in (goal.left, goal.right) for each in subterms(side))
         nested = not effort.stepwise and any(has_loop(returning(each.values)) for each in terms)
         if effort.rewriting and (nested or SHARE in effort.algebra):

@@ -16,7 +16,7 @@ from qlogic.prove.programs.induction.degrees import Atom, Place
 from qlogic.prove.programs.induction.goals import Goal, InapplicableError, Theorem
 from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
-from qlogic.prove.programs.induction.terms import Datum, Term, Unknown
+from qlogic.prove.programs.induction.terms import Datum, Loop, Term, Unknown
 from qlogic.search.induction.algebra import DROP, HOIST, Algebra
 from qlogic.search.induction.chains import (
     first_calls,
@@ -207,16 +207,20 @@ class FactFinder:
             for place in dict.fromkeys(places):
                 yield self._offer(item, theorem, instance, place, fits)
 
-    def _distribute(self, active: list[Item]) -> bool:
+    def _distribute(self, kind: type[Loop | Unknown], active: list[Item]) -> bool:
         """A choice that follows a call is moved before it, where the other side makes that call several times."""
-        heads = Counter((each.atom.term.head, each.side) for each in active)
+
+        def call(term: Term) -> Hashable:
+            return term.head, kind is Loop and key_of(self._setting, term.values)
+
+        calling = [each for each in active if isinstance(each.atom.term.head, kind) and (kind is Unknown or each.own)]
+        calls = Counter((call(each.atom.term), each.side) for each in calling)
         choosing = [
             each
-            for each in active
-            if isinstance(each.atom.term.head, Unknown)
-            and isinstance((last := each.atom.term.branches[0].body).head, Operator)
+            for each in calling
+            if isinstance((last := each.atom.term.branches[0].body).head, Operator)
             and len(last.branches) > 1
-            and heads[each.atom.term.head, 1 - each.side] > 1
+            and calls[call(each.atom.term), 1 - each.side] > 1
         ]
         return self._algebra(HOIST, choosing)
 
