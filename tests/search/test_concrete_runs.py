@@ -6,7 +6,7 @@ from deciding import verdicts
 from qlogic.core.diagnostics import InputError
 from qlogic.core.options import Options
 from qlogic.decide import programs
-from qlogic.decide.second_opinion import counterexample_to
+from qlogic.decide.challenging import counterexample_to
 from qlogic.elaborate.loading import Loader
 from qlogic.run.stack import run_deep
 from qlogic.search.programs.runs import schedule

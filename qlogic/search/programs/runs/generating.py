@@ -5,7 +5,7 @@ A counterexample tends to need one thing several times over, which a uniform cho
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from itertools import count
 from math import inf
@@ -72,15 +72,23 @@ class Generator:
         """None if no draw of the inputs that are not `fixed` met the law's `where`."""
         fixed = fixed or {}
         for attempt in range(1 if len(fixed) == len(self._inputs.all) else _REDRAWS):
-            chosen: dict[Hashable, Any] = {}
-            for each in self._inputs.all:
-                chosen[each.key] = fixed.get(each.key) or self._input(each, chosen)
-            if self._inputs.admits(chosen):
-                return chosen
+            # Most draws may miss the `where`, and programs are dear to draw.
+            chosen = self._extended({}, self._inputs.in_where, fixed)
+            if self._inputs.meets_where(chosen):
+                chosen = self._extended(chosen, self._inputs.all, fixed)
+                if self._inputs.admits(chosen):
+                    return {each.key: chosen[each.key] for each in self._inputs.all}
             self._labels = self._inputs.labels
             if attempt >= _REDRAWS // 4:
                 self._near = [int(each) + more for each in self._inputs.numbers for more in (0, 1)]
         return None
+
+    def _extended(self, earlier: Trial, inputs: list[Input], fixed: Trial) -> Trial:
+        chosen = dict(earlier)
+        for each in inputs:
+            if each.key not in chosen:
+                chosen[each.key] = fixed.get(each.key) or self._input(each, chosen)
+        return chosen
 
     def _input(self, input_: Input, earlier: Trial) -> Any:
         random, (_, range_, restriction) = self._random, input_

@@ -57,6 +57,7 @@ class Inputs:
             self.all += dict.fromkeys(self._arguments(inquiry.claim.type))
         if inquiry.theory.space.stateful:
             self.all += [Input(label, NAT) for label in self._locations()]
+        self.in_where = [each for each in self.all if law.where is not None and each.key in law.where.free]
         self.naturals = [each.key for each in self.all if each.range is NAT]
 
     def bindings(self, trial: Trial) -> tuple[tuple[str, Any], ...]:
@@ -70,11 +71,13 @@ class Inputs:
     def state(self, trial: Trial) -> tuple[Any, ...]:
         return canonical((key, each.value) for key, each in trial.items() if isinstance(key, Label))
 
+    def meets_where(self, trial: Trial) -> bool:
+        where = self._inquiry.law.where
+        return where is None or bool(evaluate(substitute(where, self.values(trial)), {}))
+
     def admits(self, trial: Trial) -> bool:
-        law, values = self._inquiry.law, self.values(trial)
-        if law.where is not None and not evaluate(substitute(law.where, values), {}):
-            return False
-        return all(keeps_to(trial[name], restriction, values) for name, restriction in law.restrictions.items())
+        restrictions, values = self._inquiry.law.restrictions.items(), self.values(trial)
+        return self.meets_where(trial) and all(keeps_to(trial[name], each, values) for name, each in restrictions)
 
     def _members(self, sort: NamedSort, mentioned: list[Label]) -> list[Label]:
         """Those that are mentioned and one more, but at least two and one for each binder. Declared ones come first."""
