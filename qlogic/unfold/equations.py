@@ -6,6 +6,7 @@ A modality's value is the fold of its rules on a tree of finite depth, and else 
   the value lies between the folds with bottom and with top at the cuts.
 - If the rules also preserve suprema of chains, each equation holds of the values themselves, and they are its least
   solution. Only then is a cycle solved, and only then does one unknown stand for the value of a subtree.
+- A cycle is solved with the values outside it held fixed, so its rules must also rise with each call by itself.
 """
 
 from __future__ import annotations
@@ -176,9 +177,13 @@ class Equations:
         ]
         self._unfolding.solved_loops = True
         entries = sorted(self._entries.intersection(component))
-        if solution := loops.solve(members, [positions[number] for number in entries]):
+        if not self._unfolding.surely(self._rules.rise_with_each_use((each.local, each.view) for each in vertices)):
+            flaw = "may fall when just one of their calls rises"
+        elif solution := loops.solve(members, [positions[number] for number in entries]):
             return dict(zip(entries, solution, strict=True))
-        self._unfolding.unsolved = f"the rules of `{modality.name}` on a loop are not sums, `min` and `max`"
+        else:
+            flaw = "are not sums, `min` and `max`"
+        self._unfolding.unsolved = f"the rules of `{modality.name}` on a loop {flaw}"
         return {number: self._hidden(self._graph.vertices[number]) for number in entries}
 
     def _terminal(self, vertex: Vertex, modality: Modality) -> Expr:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import combinations, starmap
 from typing import NamedTuple
 
 from qlogic.core import quantities as q
@@ -39,11 +40,12 @@ class Use(NamedTuple):
 
 
 class Local(NamedTuple):
-    """A node's value, with one hole for each use."""
+    """A node's value, with one hole for each use. `overlaps` says that two uses may be one call at some valuation."""
 
     template: Template
     uses: tuple[Use, ...]
     faults: list[Fault]
+    overlaps: bool = False
 
 
 class Rules:
@@ -90,7 +92,7 @@ class Rules:
                 Use(child, self.view(Request(other.modality, other.arguments, child, view.state)), guard)
                 for child, other, guard in elsewhere.uses
             ]
-            return Local(elsewhere.template, tuple(uses), elsewhere.faults)
+            return Local(elsewhere.template, tuple(uses), elsewhere.faults, elsewhere.overlaps)
         local = self._read(effect, view)
         if view.state and key not in self._stateless:
             touches = any(map(_may_touch_the_state, descendants(view.modality.rules[effect.operator].body)))
@@ -130,7 +132,34 @@ class Rules:
         # The reader's own faults are dropped: a well-formed rule has none.
         body = Reader(context, self._locations, call).read(rule.body, scope, view.state)
         uses = tuple([Use(child, other, guard) for (child, other), guard in guards.items()])
-        return Local(self._template(body, list(holes.values())), uses, effect.faults)
+        overlaps = any(starmap(self._may_be_one_call, combinations(uses, 2)))
+        return Local(self._template(body, list(holes.values())), uses, effect.faults, overlaps)
+
+    def _may_be_one_call(self, one: Use, other: Use) -> bool:
+        if one.view.modality is not other.view.modality or (isinstance(one.child, int) and one.child != other.child):
+            return False
+        inputs = [(use.child, *use.view.arguments, *use.view.state) for use in (one, other)]
+        return not any(
+            isinstance(a, Expr) and isinstance(b, Expr) and self._context.equal(a, b) is self._context.false
+            for a, b in zip(*inputs, strict=True)
+        )
+
+    def rise_with_each_use(self, readings: Iterable[tuple[Local | None, View]]) -> Expr:
+        """The condition that these rules, known to be monotone, are so in each hole by itself.
+
+        A rule such as `if t == s then (1 + Q[t](x) - Q[s](x)) / 2` is monotone only as its calls move together.
+        """
+        context = self._context
+        conditions: dict[tuple[Template, Scale], Expr] = {}
+        for local, view in readings:
+            if local is not None and local.overlaps and (key := (local.template, view.scale)) not in conditions:
+                template, scales = local.template, [use.view.scale for use in local.uses]
+                truer = [
+                    context.junction(scale, True, (hole, self._hole(len(scales) + position, scale)))
+                    for position, (hole, scale) in enumerate(zip(template.holes, scales, strict=True))
+                ]
+                conditions[key] = context.below(view.scale, template.body, template.fill(truer))
+        return context.all_of(conditions.values())
 
     def at_leaf(self, view: View, leaf: Callable[[State], Expr]) -> Expr:
         rule = view.modality.leaf

@@ -10,6 +10,7 @@ Then ⟦u⟧ₙ ⊑ ⟦v⟧ for all pairs, by induction on n. At 0 that is clear
 opened rules on the ⟦c⟧ₙ, and each ⟦c⟧ₙ is at most what was put for it. The supremum over n gives ⟦u⟧ ⊑ ⟦v⟧. On a graph
 with no cycle this is induction from the leaves up. The side conditions are:
 - The rules are monotone and preserve suprema of chains, so the values solve the equations and are that supremum.
+- Each rule rises with each of its calls by itself, since two calls that are equal may get different partners.
 - The modality is not derived, and all vertices have one truth space, so there is one order.
 - No index can leave its sort, and the results hold no thunk, in which one might. Unfolding reports such an index.
 The right side is never assumed to be the least solution, and `==` takes a simulation each way.
@@ -86,10 +87,11 @@ class Sides:
         return len(self._judged)
 
     def is_regular(self) -> bool:
-        """Whether there is one truth space, and no index can leave its sort."""
+        """Whether there is one truth space, no index can leave its sort, and the rules rise with each call."""
         context, vertices = self._context, self.graph.vertices
         faults = {fault.condition for vertex in vertices if vertex.local for fault in vertex.local.faults}
-        safe = context.implies(self.inquiry.assumptions, context.negate(context.any_of(faults)))
+        rising = self._rules.rise_with_each_use((vertex.local, vertex.view) for vertex in vertices)
+        safe = context.implies(self.inquiry.assumptions, context.both(context.negate(context.any_of(faults)), rising))
         return all(vertex.view.scale is self._scale for vertex in vertices) and self.inquiry.solver.valid(safe)
 
     def is_simulation(self, steps: Mapping[Pair, Step], start: Pair) -> bool:

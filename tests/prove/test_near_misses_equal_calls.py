@@ -1,0 +1,57 @@
+"""Rules that are monotone only because two of their calls have one value."""
+
+import pytest
+from test_near_misses import check, decide
+from test_simulation import inquiry
+
+from qlogic.prove.programs.simulation import Step, by_simulations
+from qlogic.unfold.graph import Reach
+
+LOOP = """
+effect ask[t: nat](_) effect peek[t: nat](_)
+modality Gap[s: nat] : prob {
+  ask[t](x) => if t == s then min(1, Gap[s](x) + (1 - Gap[t](x)) / 2) else x
+  peek[t](x) => (Gap[s](x) + Gap[t](x) + 1) / 3
+}
+modality Held : state -> prob {
+  ask[t](x) => if t == state[l] then min(1, x + (1 - (x at state[l := t])) / 2) else x
+}
+def rec asking[n: nat]: F nat = ask[n](asking[n])
+def rec peeking[n: nat]: F nat = peek[n](peeking[n])
+"""
+FALSE = {
+    "parameters": "under { Gap } law a (n m : nat): (asking[n] |= Gap[m](top)) == 0",
+    "a comparison": "under { Gap } law a (n : nat): asking[n] == diverge",
+    "states": "under { Held } law a (n : nat): asking[n] == diverge",
+}
+
+
+@pytest.mark.parametrize("name", FALSE)
+def test_a_loop_is_not_solved_with_one_of_two_equal_calls_held_fixed(name):
+    assert decide(LOOP + FALSE[name], refute=False).status != "proved"
+
+
+def test_such_a_loop_has_no_wrong_value():
+    assert decide(LOOP + "under { Gap } law a: (asking[1] |= Gap[1](top)) == 1").status == "proved"
+    assert decide(LOOP + "under { Gap } eval a (n m : nat): asking[n] |= Gap[m](top)").status != "proved"
+
+
+def test_a_loop_that_rises_with_each_call_is_solved():
+    text = LOOP + "under { Gap } law a (n m : nat): (peeking[n] |= Gap[m](top)) == ?"
+    check(text.replace("?", "1"), text.replace("?", "0"), "fixed point")
+
+
+def test_a_simulation_gives_equal_calls_no_separate_partners():
+    """The left side is worth 1/2. With 0 for one call and 1 for the other, it would seem to be worth 0."""
+    theory = """Pure effect ask[t: nat](_) effect yes() effect quarter(_)
+    modality Gap[s: nat] : prob {
+      ask[t](x) => if t == s then (1 + Gap[t](x) - Gap[s](x)) / 2 else 0, yes() => 1, quarter(x) => x / 4
+    } under { Gap }"""
+
+    def propose(sides, pair):
+        vertices = sides.graph.vertices
+        other, one = vertices[pair[0]].children[1], vertices[pair[1]].children[0]
+        return {pair: Step(frozenset(pair), {other: one}), (other, one): Step(frozenset(), {})}
+
+    law = inquiry(theory, "(n : nat)", "ask[n](diverge) <= quarter(yes())")
+    assert by_simulations(law, Reach(), propose) is None
