@@ -3,7 +3,8 @@
 A modality's value is the fold of its rules on a tree of finite depth, and else the supremum over prunings. So:
 - With any rules, the fold is right on a tree that was seen to have finite depth.
 - With monotone rules, deeper prunings are truer. The fold is right wherever the rules read only finitely much, and
-  the value lies between the folds with bottom and with top at the cuts.
+  the value lies between the folds with bottom and with top at the cuts. Just one of two equal calls may be cut, so
+  this needs rules that rise with each call by itself.
 - If the rules also preserve suprema of chains, each equation holds of the values themselves, and they are its least
   solution. Only then is a cycle solved, and only then does one unknown stand for the value of a subtree.
 - A cycle is solved with the values outside it held fixed, so its rules must also rise with each call by itself.
@@ -34,6 +35,7 @@ from qlogic.unfold.unfolding import Unfolding
 from qlogic.unfold.values import Value, split
 
 _FINITE_DEPTH_NODES = 1500
+_MAY_FALL = "may fall when just one of their calls rises"
 
 
 class UnsolvedLoopError(EndlessError):
@@ -93,6 +95,8 @@ class Equations:
         values = self._solve(modality)
         known = {root: flatten(context, values[root.number]) for root in roots}
         if self._hides and not unfolding.quality(modality).continuous:
+            if not self._rises_with_each_call(self._graph.vertices):
+                raise UndecidedError(f"the rules of `{modality.name}` {_MAY_FALL}, so a cut gives no bounds")
             known = {root: context.between(root.view.scale, *enclose(context, value)) for root, value in known.items()}
         self._report_faults()
         if self._hides:
@@ -125,6 +129,9 @@ class Equations:
                 f"the rules of `{modality.name}` are not known to be monotone, and the programs may have infinite "
                 "trees; try the law on programs without recursion or unknown computations"
             )
+
+    def _rises_with_each_call(self, vertices: Sequence[Vertex]) -> bool:
+        return self._unfolding.surely(self._rules.rise_with_each_use((each.local, each.view) for each in vertices))
 
     @cached_property
     def _components(self) -> list[list[int]]:
@@ -177,8 +184,8 @@ class Equations:
         ]
         self._unfolding.solved_loops = True
         entries = sorted(self._entries.intersection(component))
-        if not self._unfolding.surely(self._rules.rise_with_each_use((each.local, each.view) for each in vertices)):
-            flaw = "may fall when just one of their calls rises"
+        if not self._rises_with_each_call(vertices):
+            flaw = _MAY_FALL
         elif solution := loops.solve(members, [positions[number] for number in entries]):
             return dict(zip(entries, solution, strict=True))
         else:

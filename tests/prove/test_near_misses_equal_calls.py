@@ -41,6 +41,31 @@ def test_a_loop_that_rises_with_each_call_is_solved():
     check(text.replace("?", "1"), text.replace("?", "0"), "fixed point")
 
 
+JUMP = """
+effect ask[t: nat](_) effect half[t: nat](_) effect mix(_, _) effect test(_)
+modality Gap[s: nat] : prob {
+  ask[t](x) => ASK
+  half[t](x) => (1 + Gap[max(s, t) + min(s, t) - t](x)) / 2
+  mix(x, y) => (x + 2 * y) / 3
+  test(x) => if x >= LEVEL then 1 else 0
+}
+def rec climb[n: nat]: F nat = half[n](climb[n])
+under { Gap } law a (n m : nat) depth 3: (test(mix(climb[n], ask[n](climb[n]))) |= Gap[m](top)) == 1
+"""
+
+
+def test_a_cut_that_hides_one_of_two_equal_calls_does_not_cancel():
+    """`mix` tends to 2/3 from below, so the test never passes. With one call cut, it would seem to be just 2/3."""
+    text = JUMP.replace("ASK", "(1 + x - Gap[max(s, t) + min(s, t) - t](x)) / 2").replace("LEVEL", "2/3")
+    assert decide(text, refute=False).status != "proved"
+
+
+def test_a_cut_gives_bounds_under_rules_that_rise_with_each_call():
+    text = JUMP.replace("ASK", "(1 + x + Gap[t](x)) / 3").replace("LEVEL", "1/2")
+    verdict = decide(text)
+    assert (verdict.status, verdict.method) == ("proved", "whatever the cuts hide")
+
+
 def test_a_simulation_gives_equal_calls_no_separate_partners():
     """The left side is worth 1/2. With 0 for one call and 1 for the other, it would seem to be worth 0."""
     theory = """Pure effect ask[t: nat](_) effect yes() effect quarter(_)
