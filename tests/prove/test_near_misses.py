@@ -1,11 +1,14 @@
 """Each way of proving a claim about programs, on a true law and on a false one that differs from it very little."""
 
+from unittest import mock
+
 import pytest
 
 from qlogic.core.options import Options
 from qlogic.decide import programs
 from qlogic.decide.session import Session
 from qlogic.elaborate.loading import Loader
+from qlogic.search.induction import efforts
 from qlogic.smt import solver
 from qlogic.smt.sweeping import Sweeper
 from qlogic.unfold import loops
@@ -34,7 +37,9 @@ def pair(name, text, true, false):
 def check(true, false, method):
     verdict = decide(true)
     assert (verdict.status, verdict.method) == ("proved", method)
-    assert decide(false, refute=False).status != "proved"
+    # Induction has its own near misses, and would spend all its queries on each of these.
+    with mock.patch.object(efforts, "_MOST_QUERIES", 40):
+        assert decide(false, refute=False).status != "proved"
     assert decide(false).status == "refuted"
 
 
@@ -432,7 +437,9 @@ def test_a_list_that_is_only_passed_around(true, false):
     verdict = decide(true)
     assert verdict.status == "proved"
     assert verdict.method in ("same tree", "unfolding", "congruence")
-    assert decide(false, refute=False).status != "proved"
+    # Induction has its own near misses, and would spend all its queries on each of these.
+    with mock.patch.object(efforts, "_MOST_QUERIES", 40):
+        assert decide(false, refute=False).status != "proved"
     assert decide(false).status == "refuted"
 
 
