@@ -11,6 +11,7 @@ from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.cases import Cases
 from qlogic.prove.programs.inquiry import Inquiry
 from qlogic.prove.programs.unknowns import ShapesError
+from qlogic.search.programs.deepening import counts_on_a_natural
 from qlogic.search.programs.readback import AbstractModelError
 from qlogic.search.programs.small_values import largest_to_list, listed_text
 from qlogic.search.programs.unfolding import Unfolder
@@ -62,7 +63,9 @@ class _Part:
         try:
             self._settled = self._settled or attempt(self._abstract)
         except AbstractModelError:
-            self._settled = _abstractly(self._congruent, attempt) if self._has_congruence() else None
+            # A loop on an unknown natural has endless continuations to compare, so induction goes first.
+            is_quick = not (self._inquiry.recursive and counts_on_a_natural(self._inquiry))
+            self._settled = _abstractly(self._congruent, attempt) if is_quick and self._has_congruence() else None
         return self._settled
 
     def at_length(self) -> Verdict:

@@ -103,6 +103,10 @@ NEAR_MISSES = {
         f"under Pure law it (n : nat): {with_function('b', 'c')} == GAP",
         with_function("a", "b"), with_function("b", "c"),
     ),
+    "an outline keeps each weight with its variable": (
+        "under Prob law it (m : F (nat * nat)): m to (x, y). return 2 * x + x * y == m to (x, y). return GAP",
+        "y * x + 2 * y", "y * x + 2 * x",
+    ),
     "a lemma is proved": (
         "under Prob law first (m : F nat with { GAP }): m; return 0 == return 0\n"
         "law it (m : F nat with { GAP }) using first: m; return 0 == return 0",

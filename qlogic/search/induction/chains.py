@@ -140,3 +140,10 @@ def key_of(setting: Setting, *terms: Term | Value) -> Hashable:
 
 def key_of_goal(setting: Setting, goal: Goal) -> Hashable:
     return goal.relation, goal.condition, key_of(setting, goal.left, goal.right)
+
+
+def makes_one_call(setting: Setting, goal: Goal) -> bool:
+    """Whether both sides begin with the same call of a loop, and make no other."""
+    sides = goal.left, goal.right
+    single = all(isinstance(side.head, Loop) and sum(each.is_call for each in subterms(side)) == 1 for side in sides)
+    return single and len({(side.head, key_of(setting, side.values)) for side in sides}) == 1

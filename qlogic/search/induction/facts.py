@@ -213,7 +213,7 @@ class FactFinder:
         def call(term: Term) -> Hashable:
             return term.head, kind is Loop and key_of(self._setting, term.values)
 
-        calling = [each for each in active if isinstance(each.atom.term.head, kind) and (kind is Unknown or each.own)]
+        calling = [each for each in active if isinstance(each.atom.term.head, kind)]
         calls = Counter((call(each.atom.term), each.side) for each in calling)
         choosing = [
             each

@@ -21,7 +21,7 @@ from qlogic.prove.programs.induction.terms import Bound, Datum, Form, Term, Unkn
 from qlogic.prove.programs.induction.trees import by_induction_on_tree
 from qlogic.search.induction import plans
 from qlogic.search.induction.algebra import HOIST, NESTED, Algebra
-from qlogic.search.induction.chains import has_loop, has_unknowns, is_recursive, key_of, key_of_goal
+from qlogic.search.induction.chains import has_loop, has_unknowns, is_recursive, key_of, key_of_goal, makes_one_call
 from qlogic.search.induction.closing import Closing
 from qlogic.search.induction.conjectures import conjectures
 from qlogic.search.induction.efforts import Budget, Effort, ExhaustedError, efforts
@@ -124,6 +124,11 @@ class Prover:
     def _close(self, goal: Goal, known: Known, effort: Effort) -> Theorem | None:
         self._open.append(self._key(goal, known))
         try:
+            # It is then likely not to matter what that call does.
+            if makes_one_call(self.setting, goal) and (
+                theorem := self._by(partial(by_congruence, self.setting, goal), (), Effort(0, 0, 0, rewriting=False))
+            ):
+                return theorem
             comparison = Comparison(self.setting, goal)
             for reading in comparison.readings:
                 closing = Closing(self, goal, reading, known, effort)

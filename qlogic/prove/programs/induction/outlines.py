@@ -18,7 +18,7 @@ from qlogic.prove.programs.induction.terms import (
     parts,
 )
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Expr, Symbol
+from qlogic.smt.expressions import Expr, Symbol, subexpressions
 
 
 class Outline:
@@ -83,6 +83,13 @@ class Outline:
         if node.operation == "sum":
             terms = list(zip(node.operands, node.data[1], strict=True))
             rest = self._context.linear(node.data[0], [each for each in terms if not self._is_local(each[0])])
+            terms.sort(key=lambda term: self._rank(term[0]))
             local = [(self._scalar(operand), weight) for operand, weight in terms if self._is_local(operand)]
             return "sum", self._scalar(rest), *local
-        return node.operation, node.data, *[self._scalar(operand) for operand in node.operands]
+        operands = sorted(node.operands, key=self._rank) if node.operation == "product" else node.operands
+        return node.operation, node.data, *[self._scalar(operand) for operand in operands]
+
+    def _rank(self, node: Expr) -> tuple[list[int], int]:
+        """An order for what commutes. The stored one is by age, which changes when a bound variable is renamed."""
+        inside = list(subexpressions((node,)))
+        return sorted([self._bound[each] for each in inside if each in self._bound]), len(node.operands)

@@ -95,7 +95,7 @@ class Runs:
             if (entry := self._waiting.pop(stream, None) or next(stream, None)) is None:
                 break
             (trial, nodes), before = entry, steps.taken
-            if nodes > 3 * budget:
+            if nodes * (self._runner.weight if budget < _LONG else 1) > 3 * budget:
                 self._waiting[stream] = entry
                 break
             key = tuple(trial.values())

@@ -64,6 +64,9 @@ class Runner:
         # The symbolic comparisons that showed no difference, with how many nodes if they were cut.
         self._alike: dict[Hashable, float] = {}
         self._cut = False
+        has_parameters = any(each.parameters for each in inquiry.theory.modalities)
+        # How much dearer a node is than in a concrete run.
+        self.weight = _SYMBOLIC_STRIDE if has_parameters and isinstance(inquiry.claim, Comparison) else 1
 
     def run(self, trial: Trial, nodes: int, plainest: bool = False) -> Outcome:
         """Each graph is cut after so many nodes."""
