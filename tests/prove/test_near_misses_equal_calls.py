@@ -1,10 +1,14 @@
 """Rules that are monotone only because two of their calls have one value."""
 
 import pytest
-from test_near_misses import check, decide
+from test_near_misses import PRELUDE, check, decide
 from test_simulation import inquiry
 
+from qlogic.core.options import Deadline
+from qlogic.elaborate.loading import Loader
 from qlogic.prove.programs.simulation import Step, by_simulations
+from qlogic.prove.properties.claims import prove_property
+from qlogic.prove.properties.facts import Facts
 from qlogic.unfold.graph import Reach
 
 LOOP = """
@@ -80,3 +84,22 @@ def test_a_simulation_gives_equal_calls_no_separate_partners():
 
     law = inquiry(theory, "(n : nat)", "ask[n](diverge) <= quarter(yes())")
     assert by_simulations(law, Reach(), propose) is None
+
+
+GAPS = {
+    "parameters": "Gap[s: nat] : prob { ask[t](x) => if t ? s then (1 + Gap[t](x) - x) / 2 else x }",
+    "states": "Gap : state -> prob { ask[t](x) => if t ? state[l] then (1 + x - (x at state[l := t])) / 2 else x }",
+    "children": "Gap : prob { pick[t](k) => if t ? 1 then (1 + k(t) - k(1)) / 2 else k(0) }",
+}
+
+
+@pytest.mark.parametrize("name", GAPS)
+@pytest.mark.parametrize("claim", ["monotone Gap", "continuous Gap", "congruent { Gap }"])
+def test_a_property_is_proved_only_where_the_calls_are_equal(name, claim):
+    def is_proved(test):
+        text = f"effect ask[t: nat](_) effect pick[t: nat](nat. _) modality {GAPS[name]} law a: {claim}"
+        law = Loader().load_text(PRELUDE + text.replace("?", test)).module.laws[-1]
+        return prove_property(law.claim, Facts(), Deadline(30)) is not None
+
+    assert is_proved("==")
+    assert not is_proved("<=")
