@@ -526,6 +526,20 @@ def test_a_lemma_is_used_only_as_it_stands(known, where, claim, proved, follows)
     assert bool(by_instances(loop.goal, [(loop.law.lemmas[0], loop.inquiry.scalars)])) == follows
 
 
+def test_a_label_for_a_lemma_is_of_its_sort():
+    text = """sort Side label l : Loc def rec f: F unit = update[l](0, por(return (), f)) under ProbStore
+    law kept (a : Side): (f |= EG(const(state[a] == 0))) <= (state[a] == 0)
+    law it (a : Loc) using kept: (f |= EG(const(state[a] == 0))) <= (state[a] == 0)"""
+
+    def instance(summaries, lemma, observed):
+        return Advice(worth(0), {"a": (lemma.binders[0].range, summaries.goal.inquiry.scalars["a"])})
+
+    with pytest.raises(OutOfScopeError, match="not of its sort"):
+        Loop(text, True, instance=instance)
+    loop = Loop(text, True)
+    assert by_instances(loop.goal, [(loop.law.lemmas[0], loop.inquiry.scalars)]) is None
+
+
 def test_no_variable_stands_for_a_value_under_a_quantifier():
     text = """label l : Loc def rec f: F unit = lookup[l](a. if a == 0 then return () else f) under Store
     law known: (f |= step(G(top), state[l] == 0) /\\ not step(G(top), true) /\\ step(not G(top), state[l] > 0)) == true

@@ -15,10 +15,10 @@ from qlogic.core.nodes import descendants
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import sorts_of
-from qlogic.prove.programs.bounds.points import clamped
+from qlogic.prove.programs.bounds.points import clamped, is_of_kind
 from qlogic.prove.programs.bounds.rule import BoundProof
 from qlogic.prove.programs.bounds.validity import is_valid
-from qlogic.smt.expressions import Expr, kind_of, subexpressions
+from qlogic.smt.expressions import Expr, subexpressions
 from qlogic.unfold.quantities import Reader
 
 
@@ -33,7 +33,7 @@ def by_instances(goal: Goal, instances: Sequence[tuple[Law, Mapping[str, Expr]]]
             or not any(lemma is each for each in inquiry.lemmas.proved())
         ):
             return None
-        if any(given[name].kind != kind_of(sort) for name, sort in sorts.items()):
+        if not all(is_of_kind(sort, given[name]) for name, sort in sorts.items()):
             return None
         stepped = any(isinstance(node, Step) for node in descendants(lemma.claim.formula))
         if stepped and inquiry.theory.space.stateful and not goal.locations.all:

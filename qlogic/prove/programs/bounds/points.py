@@ -11,7 +11,7 @@ from qlogic.core.types import Basic
 from qlogic.prove.programs.bounds.execution import Binding, Configuration, Given, OutOfScopeError, rewritten, split
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Domain, Expr, Symbol, bounds_of, subexpressions
+from qlogic.smt.expressions import Domain, Expr, Symbol, bounds_of, kind_of, subexpressions
 
 
 class Point:
@@ -65,6 +65,15 @@ def bound_variables(expression: Expr) -> list[Expr]:
 def is_rigid(expression: Expr, rigid: frozenset[Expr]) -> bool:
     """A quantifier must bind none of these variables, as a value may be put for one."""
     return rigid.isdisjoint(bound_variables(expression)) and rigid.issuperset(free_unknowns((expression,)))
+
+
+def is_of_kind(domain: Domain, value: Expr) -> bool:
+    """A label must be of that very sort: a lemma may rest on its being no label of another."""
+    if value.kind != "label":
+        return value.kind == kind_of(domain)
+    if value.operation == "if":
+        return all(is_of_kind(domain, each) for each in value.operands[1:])
+    return (value.data.sort if value.is_constant else value.data.domain) is domain
 
 
 def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:

@@ -43,9 +43,9 @@ from qlogic.prove.programs.bounds.formulas import Formulas, Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import lemma_bound, sorts_of
 from qlogic.prove.programs.bounds.offsets import commutes, moved
-from qlogic.prove.programs.bounds.points import clamped, free_unknowns
+from qlogic.prove.programs.bounds.points import clamped, free_unknowns, is_of_kind
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Domain, Expr, kind_of
+from qlogic.smt.expressions import Domain, Expr
 from qlogic.unfold.quantities import Argument, Fault, Reader, parameter_scope
 
 
@@ -220,7 +220,7 @@ class Summaries:
         """They lie in their domains, and do not depend on the result."""
         given = list(advice.values.values())
         given += [(observed.modality.result.scale, advice.offset)] if advice.offset else []
-        if any(value.kind != kind_of(domain) for domain, value in given):
+        if not all(is_of_kind(domain, value) for domain, value in given):
             raise OutOfScopeError("the instance of a summary is not of its sort")
         if not all(self.is_known_at(observed, value) for _, value in given):
             raise OutOfScopeError("the instance of a summary depends on the result of the call")
