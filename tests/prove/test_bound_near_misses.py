@@ -41,6 +41,16 @@ CASES = {
         |= E(top)) == 1
     law any (n : nat) (c : bool): (count(n); return (c, @a) |= E(top)) == 1
     nonlaw flag (n : nat) (c : bool) using any: (count(n); return (c, @a) |= E(fst(@true))) == 1""",
+    "two parts of a lemma's result have one unknown type": """under Prob
+    law hangs: ((por(diverge, diverge to x. return (x, x)) : F (nat * nat)) |= E(top)) == 0
+    nonlaw nested (n : nat) using hangs:
+      (por(diverge, diverge to x. return (x, x)) to (a, b). let (c, d) be a. count(c + d + n) |= E(top)) == 1
+    law both (n : nat): (count(n) to x. return (x, x) |= E(top)) == 1
+    nonlaw first (n : nat) using both: ((count(n) to x. return (x, x)) to (a, b). return a |= E({n})) == 1""",
+    "a lemma's Boolean has only one tag where it is used": """under Prob
+    law any (n : nat) (c : bool): (count(n); return c |= E(top)) >= 1
+    nonlaw one_arm (n : nat) using any:
+      ((let c be @true. count(n); return c) to x. match x { @true => count(n) } |= E(top)) == 0""",
     "every call is unrolled": """under Pure
     nonlaw three (n : nat): (add(2, 0) |= Halts({n})) == true""",
     "two locations are the same": """under Store

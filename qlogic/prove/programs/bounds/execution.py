@@ -186,7 +186,9 @@ def branches(
         return context.equal(subject, context.zero), close(term.zero, scope), close(term.successor.body, inner)
 
     def arm(tag: str, payload: Any) -> Closure:
-        chosen = dict(term.arms)[tag]
+        chosen = dict(term.arms).get(tag)
+        if chosen is None:
+            raise OutOfScopeError("a lemma has more kinds of result than what follows its call")
         return close(chosen.body, {**scope, chosen.names[0]: payload})
 
     if isinstance(subject, Expr) and not subject.is_constant:

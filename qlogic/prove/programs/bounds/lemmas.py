@@ -36,6 +36,7 @@ from qlogic.unfold.quantities import Reader
 from qlogic.unfold.states import State
 
 _SORTS: dict[Any, Basic] = {NAT: Basic.NAT, BOOL: Basic.BOOL}
+_PART = t.Variable("part")
 
 
 class LemmaBound(NamedTuple):
@@ -99,9 +100,9 @@ def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State
 def _results(lemma: Law, term: t.Computation, type_: ValueType) -> ValueType | None:
     """The part of its type that a term may return, if any. Where a lemma is used, the rest may have another type."""
 
-    def fits(result: ValueType) -> bool:
-        closed = term
-        whole: ComputationType = ProducerType(result)
+    def fits(use: t.Computation) -> bool:
+        closed: t.Computation = t.To(term, Scope((_PART.name,), use))
+        whole: ComputationType = ProducerType(UNIT)
         for name, range_ in lemma.binders:
             # A binder of any other sort stands only in quantities, which have no bearing on the type.
             own = BOOL if range_ in (BOOL, Basic.BOOL) else NAT
@@ -111,18 +112,23 @@ def _results(lemma: Law, term: t.Computation, type_: ValueType) -> ValueType | N
     return _narrowed(type_, fits)
 
 
-def _narrowed(type_: ValueType, fits: Callable[[ValueType], bool]) -> ValueType | None:
-    """No result reaches a place in a type at which a type with no value in common fits too."""
+def _narrowed(type_: ValueType, fits: Callable[[t.Computation], bool]) -> ValueType | None:
+    """No result reaches a place in a type that can also be used at a type with no value in common.
+
+    `fits` says whether a use of what stands at this place, as `_PART`, is well typed.
+    """
     match type_:
         case PairType(first, second):
-            left = _narrowed(first, lambda other: fits(PairType(other, second)))
-            right = _narrowed(second, lambda other: fits(PairType(first, other)))
+            left = _narrowed(first, lambda use: fits(t.MatchPair(_PART, Scope((_PART.name, "_"), use))))
+            right = _narrowed(second, lambda use: fits(t.MatchPair(_PART, Scope(("_", _PART.name), use))))
             return PairType(left, right) if left and right else None
         case SumType(cases):
 
-            def fits_at(tag: str, other: ValueType) -> bool:
-                return fits(SumType(tuple({**dict(cases), tag: other}.items())))
+            def fits_at(tag: str, use: t.Computation) -> bool:
+                arms = [(each, Scope((_PART.name,), use if each == tag else t.Diverge())) for each, _ in cases]
+                return fits(t.MatchSum(_PART, tuple(arms)))
 
             kept = [(tag, part) for tag, case in cases if (part := _narrowed(case, partial(fits_at, tag)))]
             return SumType(tuple(kept)) if kept else None
-    return None if fits(UNIT if type_ is NAT else NAT) else type_
+    other = t.Function(UNIT if type_ is NAT else NAT, Scope(("_",), t.Diverge()))
+    return None if fits(t.Apply(other, _PART)) else type_
