@@ -92,6 +92,11 @@ CASES = {
     law yes (n : nat): ((let c be @true. count(n); return c : F sum { true: unit }) |= E(top)) >= 1
     law any (n : nat) (c : bool): (count(n); return c |= E(top)) >= 1
     nonlaw flag (n : nat) (c : bool) using yes, any: (count(n); return c |= E(@true)) >= 1""",
+    "a result has a Boolean's tag among others": """
+    def rec g(n: nat): F sum { false: unit, other: nat } =
+      por(return @other(n), por(return @false, g(n + 1) to x. return x))
+    under Prob nonlaw rarely (n : nat): (g(n) |= E(@false)) <= 1/4
+    under Reward nonlaw little (n : nat): (g(n) |= R(@false(const(1)))) <= 1/4""",
     "a tag is not a number": """under Prob
     law pair (n : nat): (let x be (5, ()). count(n); return x |= E(bottom)) <= 0
     nonlaw tag (n : nat) using pair: (let x be @number. count(n); return x |= E(@number)) <= 0""",

@@ -164,7 +164,7 @@ class Guesser:
         scale = observed.modality.leaves.scale
         actual, first = [reading.value for reading in sequel.readings], sequel.results[0]
         domain: Domain = Basic.PROB if scale is Scale.PROB else Scale.REWARD
-        if isinstance(first, Expr) and first.kind == "bool":
+        if all(_is_of("bool", result) for result in sequel.results):
             tags = ["true" if result.data else "false" for result in sequel.results]
             cases = tuple([f.Tagged(tag, f.Const(q.Parameter(f"{WORTH}_{tag}"))) for tag in tags])
             values = {
@@ -178,7 +178,7 @@ class Guesser:
             values[name] = Basic.REAL, weight
             terms.append(q.Binary("*", q.Parameter(name), term))
         total = reduce(lambda a, b: q.Binary("+", a, b), terms)
-        return Advice(f.Graded(Scope(("r",), total)) if isinstance(first, Expr) else f.Const(total), values)
+        return Advice(f.Graded(Scope(("r",), total)) if _is_of("number", first) else f.Const(total), values)
 
     def _slopes(self, observed: Observed, sequel: Sequel, base: Expr) -> Iterator[tuple[str, q.Quantity, Expr]]:
         context, worth, result = self._context, sequel.readings[0].value, sequel.results[0]
@@ -189,7 +189,7 @@ class Guesser:
             return context.subtract(self._finite(self._at(sequel, worth, {variable: to})), self._finite(base))
 
         found: list[tuple[str, q.Quantity, Expr]] = []
-        if isinstance(result, Expr):
+        if _is_of("number", result):
             square = context.scale(context.subtract(rise(result, 2), context.scale(rise(result, 1), 2)), Fraction(1, 2))
             found += [("slope", q.Parameter("r"), context.subtract(rise(result, 1), square))]
             found += [("curve", q.Binary("*", q.Parameter("r"), q.Parameter("r")), square)]
@@ -205,6 +205,10 @@ class Guesser:
         """Without the constant worth, which may be infinite and so would not cancel."""
         infinite = [each for each in unknowns((value,)) if not each.bounds.finite and each.kind == "number"]
         return replace(self._context, value, dict.fromkeys(infinite, self._context.zero))
+
+
+def _is_of(kind: str, result: object) -> bool:
+    return isinstance(result, Expr) and result.kind == kind
 
 
 def _sort_of(value: Expr) -> Domain:
