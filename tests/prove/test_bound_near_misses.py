@@ -51,6 +51,10 @@ CASES = {
     law any (n : nat) (c : bool): (count(n); return c |= E(top)) >= 1
     nonlaw one_arm (n : nat) using any:
       ((let c be @true. count(n); return c) to x. match x { @true => count(n) } |= E(top)) == 0""",
+    "a lemma's type comes from a step before its call": """under Prob
+    def run(m: F nat) = m
+    law hangs: (run(por(diverge, diverge)) |= E(top)) == 0
+    nonlaw paired (n : nat) using hangs: (por(diverge, diverge) to (a, b). count(a + b + n) |= E(top)) == 1""",
     "every call is unrolled": """under Pure
     nonlaw three (n : nat): (add(2, 0) |= Halts({n})) == true""",
     "two locations are the same": """under Store

@@ -15,7 +15,6 @@ from qlogic.core.types import (
     NAT,
     UNIT,
     Basic,
-    ComputationType,
     FunctionType,
     NamedSort,
     PairType,
@@ -25,7 +24,16 @@ from qlogic.core.types import (
     Type,
     ValueType,
 )
-from qlogic.prove.programs.bounds.execution import Configuration, Given, advance, close, split
+from qlogic.prove.programs.bounds.execution import (
+    Closure,
+    Configuration,
+    Given,
+    Tagged,
+    advance,
+    close,
+    rewritten,
+    split,
+)
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.points import clamped
@@ -93,23 +101,47 @@ def lemma_bound(goal: Goal, lemma: Law, values: Mapping[str, Expr], state: State
     observed = Observed(start, formula.modality, arguments, state, close(formula.body, values))
     focus = start.focus.code.term
     declared = isinstance(focus, t.Fix) and focus.name and all(isinstance(each, Given) for each in start.stack)
-    result = type_.result if declared else _results(lemma, term, type_.result)
+    result = type_.result if declared else _results(start, type_.result)
     return LemmaBound(observed, result, condition, value) if result else None
 
 
-def _results(lemma: Law, term: t.Computation, type_: ValueType) -> ValueType | None:
-    """The part of its type that a term may return, if any. Where a lemma is used, the rest may have another type."""
+def _results(start: Configuration, type_: ValueType) -> ValueType | None:
+    """The part of its type that a run may return, if any. Where a lemma is used, the rest may have another type."""
+    focus, stack = rewritten(start, _alike)
+    term = _bound(focus, focus.code.term)
+    for entry in stack:
+        if isinstance(entry, Closure):
+            term = _bound(entry, t.To(term, entry.code.term))
+        else:
+            term = t.Project(term, entry.value) if isinstance(entry.value, str) else t.Apply(term, _value(entry.value))
+    return _narrowed(type_, lambda use: has_type(t.To(term, Scope((_PART.name,), use)), ProducerType(UNIT)))
 
-    def fits(use: t.Computation) -> bool:
-        closed: t.Computation = t.To(term, Scope((_PART.name,), use))
-        whole: ComputationType = ProducerType(UNIT)
-        for name, range_ in lemma.binders:
-            # A binder of any other sort stands only in quantities, which have no bearing on the type.
-            own = BOOL if range_ in (BOOL, Basic.BOOL) else NAT
-            closed, whole = t.Function(own, Scope((name,), closed)), FunctionType(own, whole)
-        return has_type(closed, whole)
 
-    return _narrowed(type_, fits)
+def _alike(scalar: Expr, _: str) -> t.Value:
+    """A closed value whose types are those that the scalar has at every valuation."""
+    if scalar.kind != "bool":
+        return t.Numeral(0)
+    return (t.TRUE if scalar.data else t.FALSE) if scalar.is_constant else t.Negation(t.TRUE)
+
+
+def _bound(closure: Closure, body: t.Computation) -> t.Computation:
+    for name, value in closure.scope:
+        body = t.Let(_value(value), Scope((name,), body))
+    return body
+
+
+def _value(value: Any) -> t.Value:
+    match value:
+        case Closure():
+            return t.Thunk(_bound(value, value.code.term))
+        case Tagged(tag, payload):
+            return t.Inject(tag, _value(payload))
+        case (first, second):
+            return t.Pair(_value(first), _value(second))
+        case t.Numeral() | t.Inject() | t.Negation():
+            return value
+    # The unit, or a label, which stands only in quantities.
+    return t.Unit()
 
 
 def _narrowed(type_: ValueType, fits: Callable[[t.Computation], bool]) -> ValueType | None:
