@@ -88,6 +88,8 @@ class Closing(FactFinder):
     def _dear_tiers(self) -> Iterator[_Tier]:
         effort, goal = self._effort, self._goal
         yield partial(self._distribute, Unknown)
+        # A congruence on the first of two equal calls would forget that the second gives the same result.
+        yield from [partial(self._algebra, SHARE)] * (SHARE in effort.algebra and is_recursive(goal))
         terms = (each for side in (goal.left, goal.right) for each in subterms(side))
         nested = not effort.stepwise and any(has_loop(returning(each.values)) for each in terms)
         if effort.rewriting and (nested or SHARE in effort.algebra):
@@ -144,7 +146,7 @@ class Closing(FactFinder):
     def _pairs(self, active: list[Item]) -> Iterator[tuple[Item, Item]]:
         """An atom of each side that the valuation does not have in order, those nearest the goal first."""
         pairs = [(a, b) for a in active for b in active if (a.side, b.side) == (0, 1) and self._apart(a.atom, b.atom)]
-        return iter(sorted(pairs, key=lambda pair: sum(each.unfoldings + each.steps for each in pair)))
+        return iter(sorted(pairs, key=lambda pair: sum(each.distance for each in pair)))
 
     def _apart(self, left: Atom, right: Atom) -> bool:
         one, other = left.place.view, right.place.view

@@ -17,7 +17,7 @@ from qlogic.prove.programs.induction.goals import Goal, InapplicableError, Theor
 from qlogic.prove.programs.induction.instances import Instance
 from qlogic.prove.programs.induction.setting import Setting
 from qlogic.prove.programs.induction.terms import Datum, Loop, Term, Unknown
-from qlogic.search.induction.algebra import DROP, HOIST, Algebra
+from qlogic.search.induction.algebra import DROP, HOIST, SHARE, Algebra
 from qlogic.search.induction.chains import (
     first_calls,
     is_recursive,
@@ -60,6 +60,12 @@ class Item:
     steps: int = 0
     grown: bool = False
     own: bool = False
+    shared: bool = False
+
+    @property
+    def distance(self) -> int:
+        """An atom whose repeated call was shared comes after the one that this gave."""
+        return self.unfoldings + self.steps + 2 * self.shared
 
 
 class _Offer(NamedTuple):
@@ -230,7 +236,8 @@ class FactFinder:
             if item.steps < _MOST_STEPS and self._once(kind, item.atom.value):
                 others = [each.atom.term for each in active if each.side != item.side]
                 for theorem, instance in self._tactics.algebra.uses(kind, item.atom.term, self._goal, others):
-                    added |= self._use(item, theorem, instance, item.atom.place)
+                    if self._use(item, theorem, instance, item.atom.place):
+                        added, item.shared = True, item.shared or kind == SHARE
         return added
 
     def _follow(self, active: list[Item]) -> bool:

@@ -20,7 +20,7 @@ from qlogic.prove.programs.induction.splitting import by_cases, by_two_refinemen
 from qlogic.prove.programs.induction.terms import Bound, Datum, Form, Term, Unknown
 from qlogic.prove.programs.induction.trees import by_induction_on_tree
 from qlogic.search.induction import plans
-from qlogic.search.induction.algebra import HOIST, NESTED, Algebra
+from qlogic.search.induction.algebra import HOIST, NESTED, SHARE, Algebra
 from qlogic.search.induction.chains import has_loop, has_unknowns, is_recursive, key_of, key_of_goal, makes_one_call
 from qlogic.search.induction.closing import Closing
 from qlogic.search.induction.conjectures import conjectures
@@ -159,7 +159,7 @@ class Prover:
 
     def by_detour(self, goal: Goal, known: Known, effort: Effort) -> Theorem | None:
         plain = effort._replace(rewriting=False)
-        moving = plain._replace(inductions=0, algebra=plain.algebra | {HOIST})
+        moving = plain._replace(inductions=0, algebra=(plain.algebra - {SHARE}) | {HOIST})
         with suppress(InapplicableError, UndecidedError):
             for hard, easy in Rewriting(self.setting, goal, known, self.pattern).detours():
                 one = self._close(hard, known, plain)

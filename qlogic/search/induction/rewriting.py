@@ -24,6 +24,7 @@ class Rewriting:
         self._setting, self._context, self._goal = setting, setting.context, goal
         self._tight = tightening(self._context, goal.condition)
         self._known, self._pattern = [each for each in known if not setting.reads_start(each.goal)], pattern
+        self._tests: list[Expr] = []
 
     def detours(self) -> Iterator[tuple[Goal, Goal]]:
         """Two goals that lead from the left side to the right: first the one that is likely to be hard."""
@@ -32,7 +33,7 @@ class Rewriting:
         sides = list(enumerate((goal.left, goal.right)))
         sides += [(side, self._unfolded(term)) for side, term in sides if isinstance(term.head, Loop)]
         for side, unfolded in sides:
-            rewritten = self._rewritten(unfolded, side, self._tight.scalar(goal.condition))
+            rewritten = self._tested(unfolded, side, self._tight.scalar(goal.condition))
             changed = key_of(setting, rewritten) != key_of(setting, unfolded)
             sunk = self._sunk(rewritten)
             for middle in [rewritten] * changed + [sunk] * (key_of(setting, sunk) != key_of(setting, rewritten)):
@@ -50,6 +51,15 @@ class Rewriting:
                 normaliser.unfolded(term.head, term.values, lambda x: resumed(self._context, rest, x))
             )
         return term
+
+    def _tested(self, term: Term, side: int, path: Expr) -> Term:
+        """Where a hypothesis needs a test, that comes first, so that the calls of each branch stand in a row."""
+        self._tests.clear()
+        rewritten = self._rewritten(term, side, path)
+        if not self._tests:
+            return rewritten
+        test = self._context.all_of(self._tests)
+        return conditional(test, lambda: self._rewritten(term, side, self._context.both(path, test)), lambda: term)
 
     def _rewritten(self, term: Term, side: int, path: Expr) -> Term:
         context = self._context
@@ -93,7 +103,8 @@ class Rewriting:
                 if setting.follows(path, holds):
                     return other
                 if theorem.rule == "hypothesis" and (test := self._missing(sides.condition, path)):
-                    return conditional(test, lambda other=other: other, lambda: term)  # type: ignore[misc]
+                    self._tests.append(test)
+                    return None
         return None
 
     def _missing(self, condition: Expr, path: Expr) -> Expr | None:
