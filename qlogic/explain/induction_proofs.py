@@ -17,6 +17,8 @@ _DIRECT = ("comparison", "congruence")
 
 
 def induction_steps(proof: InductiveProof) -> list[ProofStep]:
+    if not proof.theorems:
+        return [ProofStep("congruence", "The two sides have the same normal form.")]
     narrator = _Narrator(proof)
     steps = [step for theorem in proof.theorems for step in narrator.claim(theorem, len(proof.theorems) > 1)]
     for number, lemma in enumerate(narrator.lemmas, 1):

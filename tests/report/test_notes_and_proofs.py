@@ -145,3 +145,11 @@ def test_an_audit_gives_one_reason_once():
     results = [unknown._replace(name=name) for name in ("monotone Q", "continuous Q")]
     shown = plain(audit_lines(results, UNICODE, 100, False))
     assert "monotone Q, continuous Q: unknown" in shown and shown.count("a rule is missing") == 1
+
+
+def test_a_proof_with_no_goal_left_still_says_why(save, cli_json):
+    body = "match k / 2 { Z => force(f)(2), S(j) => force(f)(n - j) }"
+    loop = f"fix(fun f: U (nat -> F nat). fun k: nat. {body})(n % 2)"
+    save("a.qlaw", f"use standard\nunder Pure law a (n : nat): {loop} <= {loop} to x. return x")
+    (result,) = cli_json("check", "a.qlaw")[1]["results"]
+    assert [step["text"] for step in result["proof"]] == ["The two sides have the same normal form."]
