@@ -21,8 +21,8 @@ from qlogic.reference.stores import Store
 Settled: TypeAlias = dict[tuple[Tree, View], Estimate]
 
 _LONGEST_BITS = 20_000
-# Going round a cycle costs about this many steps for each of its nodes.
-_SOLVING = 4
+# Going round a cycle costs about this many steps for each of its nodes, and more on a long one, whose numbers are long too.
+_SOLVING, _NODES_A_STEP = 4, 800
 
 
 class Survey(Graph):
@@ -63,7 +63,7 @@ class Survey(Graph):
         bounds = _ShortBounds(self, self._search.system_solver, self._machine.deadline)
         self.degrees = [bounds.supremum(node) for node in range(len(self.nodes))]
         if bounds.cyclic:
-            for _ in range(_SOLVING * len(self.nodes)):
+            for _ in range((_SOLVING + len(self.nodes) // _NODES_A_STEP) * len(self.nodes)):
                 self._machine.deadline.check()
         elif isinstance(self.degrees[0], Interval) and not self.cut:
             # Rules that are not monotone have an exact value on a tree of finite depth.
