@@ -66,6 +66,8 @@ def _methods(inquiry: Inquiry, runs: Callable[[], Runs]) -> list[Method]:
         partial(by_same_tree, inquiry),
         partial(by_simulation, inquiry, at_first=True),
         unfoldings.exactly,
+        # With no binder to vary, the first levels of the trees are the cheapest place to look.
+        *([] if inquiry.law.binders else [unfoldings.shallowly]),
         running(lambda runs: runs.briefly()),
         partial(interleaved, inquiry, invariant, turns),
         partial(interleaved, inquiry, partial(by_induction, inquiry), turns),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import closing
+
 from qlogic.core.claims import Law, ModalityProperty, TheoryProperty
 from qlogic.core.diagnostics import InternalError, OutOfTimeError, UndecidedError
 from qlogic.core.modalities import Modality, signature
@@ -47,6 +49,7 @@ def _verdict(
 
     subject = Subject(modalities, signature(modalities), law.labels, deadline, log)
     searches = Searches(subject, None if options.bounded else facts, options.depth if law.depth is None else law.depth)
-    if isinstance(claim, ModalityProperty):
-        return searches.of_modality(claim.name, claim.modality)
-    return (searches.decomposable if claim.name == "decomposable" else searches.congruent)(claim.theory)
+    with closing(subject.solver):
+        if isinstance(claim, ModalityProperty):
+            return searches.of_modality(claim.name, claim.modality)
+        return (searches.decomposable if claim.name == "decomposable" else searches.congruent)(claim.theory)

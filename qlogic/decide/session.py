@@ -62,6 +62,8 @@ class Session:
         except OutOfTimeError:
             # What was tried by then is still worth knowing.
             raise OutOfTimeError(*_setbacks(inquiry)) from None
+        finally:
+            inquiry.solver.close()
         return verdict if verdict.status in ("proved", "refuted") else _with_setbacks(verdict, inquiry)
 
     def _lemma(self, law: Law, options: Options, deadline: Deadline) -> Verdict:

@@ -18,7 +18,7 @@ from qlogic.search.programs.unfolding import Unfolder
 
 
 class Unfoldings:
-    """`exactly` comes before the rules of induction, and the others after them. Each goes on from the one before."""
+    """Each method goes on from the one before, and the rules of induction come between them."""
 
     def __init__(self, inquiry: Inquiry) -> None:
         self._inquiry = inquiry

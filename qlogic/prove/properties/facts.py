@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Hashable, Sequence
+from contextlib import closing
 from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Final, TypeAlias
@@ -94,7 +95,8 @@ class Facts:
         else:
             queries = []
             try:
-                quality = prove(Solver(Context((), deadline), queries))
+                with closing(Solver(Context((), deadline), queries)) as solver:
+                    quality = prove(solver)
             except UndecidedError:
                 quality = Quality(False, False)
             if quality.continuous or deadline.remaining() > _MARGIN_SECONDS:

@@ -61,6 +61,7 @@ def check_wellformed(modality: Modality, deadline: Deadline, log: list[Query] | 
             _Check(solver, modality, body).run()
         except UndecidedError as error:
             undecided = UndecidedError(f"{body.subject} could not be shown to be well formed: {error}")
+    solver.close()
     if undecided is not None:
         raise undecided
 

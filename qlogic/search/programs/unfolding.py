@@ -72,7 +72,8 @@ class Unfolder:
         """A proof or a refutation from the first stage of deepening, if the graph has no end."""
         if not isinstance(self._known.get(Reach()), EndlessError) and not self._glanced:
             return None
-        return self._early(first_stage(self._inquiry), first_stage(self._inquiry), SECONDS_AT_FIRST)
+        stage = first_stage(self._inquiry)
+        return None if stage in self._known else self._early(stage, stage, SECONDS_AT_FIRST)
 
     def verdict(self) -> Verdict:
         return deepen(self._inquiry, self._resumed)

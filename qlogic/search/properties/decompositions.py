@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from functools import reduce
 from itertools import chain, combinations, islice
 
@@ -24,7 +25,11 @@ _MOST_GUESSES = 250
 
 def propose_decomposition(member: Modality, theory: Theory, deadline: Deadline) -> Decomposition | None:
     """An equation for each family that the member reaches. Callees come first, so that a guess can be tried at once."""
-    checker = Checker(theory, Solver(Context((), deadline), sweep=False))
+    with closing(Solver(Context((), deadline), sweep=False)) as solver:
+        return _equations(member, Checker(theory, solver))
+
+
+def _equations(member: Modality, checker: Checker) -> Decomposition | None:
     found: dict[Modality, Equation] = {}
     families = [each for each in reached([member]) if each.definition is None]
     for family in sorted(families, key=lambda each: len(reached([each]))):

@@ -21,7 +21,7 @@ from qlogic.reference.stores import Store
 Settled: TypeAlias = dict[tuple[Tree, View], Estimate]
 
 _LONGEST_BITS = 20_000
-# Going round a cycle costs about this many steps for each of its nodes, and more on a long one, whose numbers are long too.
+# Going round a cycle costs about this many steps for each of its nodes, and more where its numbers grow long.
 _SOLVING, _NODES_A_STEP = 4, 800
 
 

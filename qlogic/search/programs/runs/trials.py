@@ -154,6 +154,7 @@ class Runner:
             found = self._first_failure(Unfolded(closed, Reach(_CUT_DEPTH, True, 2 * nodes), instance), plainest)
         finally:
             steps.stride = 1
+            closed.solver.close()
         if found is None:
             self._alike[key] = nodes if self._cut else inf
         return found
