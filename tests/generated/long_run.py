@@ -15,7 +15,8 @@ from .properties import PROPERTIES, checked, distinct_cases
 CASES = 50_000
 # The properties take turns, so that a run that is interrupted has the same mix.
 CASES_A_ROUND = {
-    "near pairs": 460,
+    "near pairs": 459,
+    "tables": 1,
     "proofs": 4,
     "stores": 3,
     "unknowns": 8,
