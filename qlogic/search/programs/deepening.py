@@ -63,6 +63,14 @@ def first_stage(inquiry: Inquiry) -> Reach:
     return Reach(_DEPTHS[0] if inquiry.depth is None else min(_DEPTHS[0], inquiry.depth))
 
 
+def early_stages(inquiry: Inquiry) -> list[Reach]:
+    """A claim with no binder and a depth of its own gets no runs, so a small tree is unfolded to that depth instead."""
+    first = first_stage(inquiry)
+    if inquiry.law.binders or inquiry.depth is None or inquiry.depth == first.depth:
+        return [first]
+    return [first, Reach(inquiry.depth, vertices=_GLANCE)]
+
+
 def deepen(inquiry: Inquiry, attempt: Attempt) -> Verdict:
     if inquiry.options.bounded:
         return _by_stages(inquiry, attempt, unrolled=True)

@@ -23,6 +23,7 @@ from qlogic.search.programs.deepening import (
     counts_on_a_natural,
     deepen,
     deepen_briefly,
+    early_stages,
     first_effort,
     first_stage,
 )
@@ -72,8 +73,8 @@ class Unfolder:
         """A proof or a refutation from the first stage of deepening, if the graph has no end."""
         if not isinstance(self._known.get(Reach()), EndlessError) and not self._glanced:
             return None
-        stage = first_stage(self._inquiry)
-        return None if stage in self._known else self._early(stage, stage, SECONDS_AT_FIRST)
+        stages = [each for each in early_stages(self._inquiry) if each not in self._known]
+        return next(filter(None, (self._early(each, each, SECONDS_AT_FIRST) for each in stages)), None)
 
     def verdict(self) -> Verdict:
         return deepen(self._inquiry, self._resumed)
