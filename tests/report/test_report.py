@@ -100,7 +100,7 @@ def test_a_passing_nonlaw_takes_one_line_unless_verbose(save, cli):
     save("a.qlaw", CHOICE)
     assert len(cli("check", "a.qlaw").stdout.splitlines()) == 4
     verbose = cli("check", "a.qlaw", "-v").stdout
-    assert all(part in verbose for part in ("x = ", "observe", "├─", "◀ chosen", "not equivalent"))
+    assert all(part in verbose for part in ("x = return", "observe", "├─", "◀ chosen", "not equivalent"))
 
 
 def test_an_ascii_terminal(save, cli):

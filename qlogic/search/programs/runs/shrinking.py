@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from fractions import Fraction
-from itertools import chain, islice
+from itertools import chain, islice, permutations
 from typing import Any
 
 from qlogic.core import terms as t
@@ -12,7 +12,7 @@ from qlogic.core.nodes import Node, Scope, descendants
 from qlogic.core.numbers import Infinity
 from qlogic.core.quantities import Constant
 from qlogic.core.substitution import substitute
-from qlogic.core.types import NAT, Label, Sort
+from qlogic.core.types import NAT, Label, ProducerType, Sort
 from qlogic.reference.typecheck import has_type
 from qlogic.search.programs.runs.inputs import Input, Inputs, Trial
 
@@ -20,6 +20,7 @@ _PLAIN_NUMBERS = (Fraction(1, 2), 1, 0, 2)
 _PLAIN_VALUES: tuple[t.Value, ...] = (t.Unit(), t.Numeral(0), t.FALSE)
 _SCANNED = 3
 _LARGE = 40
+_ORDERS = 6
 
 
 class Shrinker:
@@ -46,6 +47,15 @@ class Shrinker:
             for each in self._inputs.all:
                 while each.range is not NAT and any(self._improves({each.key: term}) for term in self._simpler(each)):
                     pass
+        any(map(self._improves, self._distinct_results()))
+
+    def _distinct_results(self) -> Iterator[Trial]:
+        """A formula can give each result any degree, so programs that only return may do in place of effects."""
+        keys = [each.key for each in self._inputs.all if each.range == ProducerType(NAT)]
+        nodes = descendants(*[self.best[key] for key in keys])
+        if len(keys) > 1 and any(isinstance(node, t.Perform) for node in nodes):
+            for order in islice(permutations(range(len(keys))), _ORDERS):
+                yield {key: t.Return(t.Numeral(number)) for key, number in zip(keys, order, strict=True)}
 
     def scan(self) -> None:
         """A failure need not persist at larger naturals, so try each one below it."""
