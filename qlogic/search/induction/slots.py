@@ -89,7 +89,9 @@ def contents(setting: Setting, term: Term) -> tuple[Hashable, list[Expr]]:
         held.append(natural)
         return context.variable("slot", Basic.NAT)
 
-    return _without_data(setting.outline(Slots(context, fill).term(term)).key), held
+    key = _without_data(setting.outline(Slots(context, fill).term(term)).key)
+    # Several slots of a sum may be one scalar of its outline.
+    return (key, len(held)), held
 
 
 def _without_data(key: Hashable) -> Hashable:
