@@ -12,3 +12,11 @@ def test_a_run_whose_numbers_remove_a_slot_is_left_out():
         under Prob law it (m : F nat) (n j : nat): {side} == {side} + (a - (n + 2))"""
     )
     assert list(related_by_runs(setting, goal)) == []
+
+
+def test_runs_give_up_on_a_continuation_that_multiplies_in_size():
+    setting, goal = posed(
+        """def rec f(n: nat): F nat = if n == 0 then return 2 else f(n - 1) to a. return a * a / (a + n) + a % (a - n)
+        under Pure law it (n : nat): f(n + 20) == f(n + 20) to a. return a + n / 7"""
+    )
+    assert list(related_by_runs(setting, goal)) == []

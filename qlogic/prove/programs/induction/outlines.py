@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from qlogic.core.diagnostics import UndecidedError
 from qlogic.prove.programs.induction.terms import (
     Bound,
     Branch,
@@ -20,6 +21,9 @@ from qlogic.prove.programs.induction.terms import (
 from qlogic.smt.context import Context
 from qlogic.smt.expressions import Expr, Symbol, subexpressions
 
+# An outline shares no parts, so under `to a. return a * a` it doubles with each unfolding.
+_MOST_OPERATIONS = 2_000
+
 
 class Outline:
     """`scalars` are the largest expressions that read no bound variable, nor the `current` state at a leaf."""
@@ -28,7 +32,7 @@ class Outline:
         self._context = context
         self._current = current
         self._bound: dict[Hashable, int] = {}
-        self._binders = 0
+        self._binders = self._operations = 0
         self._local: dict[Expr, bool] = {}
         self.scalars: list[Expr] = []
         self.marks: list[frozenset[Bound]] = []
@@ -80,6 +84,9 @@ class Outline:
         if not self._is_local(node):
             self.scalars.append(node)
             return "scalar", node.kind
+        self._operations += 1
+        if self._operations > _MOST_OPERATIONS:
+            raise UndecidedError("the arithmetic that follows a call has grown too large")
         if node.operation == "sum":
             terms = list(zip(node.operands, node.data[1], strict=True))
             rest = self._context.linear(node.data[0], [each for each in terms if not self._is_local(each[0])])
