@@ -128,3 +128,20 @@ def unknowns(roots: Iterable[Expr]) -> list[Expr]:
     nodes = subexpressions(roots)
     bound = {variable for node in nodes if node.operation == "for all" for variable in node.data}
     return [node for node in nodes if node.operation == "apply" and node not in bound]
+
+
+def is_of_kind(domain: Domain, value: Expr) -> bool:
+    """A label must be of that very sort: a lemma may rest on its being no label of another."""
+    if value.kind != "label":
+        return value.kind == kind_of(domain)
+    if value.operation == "if":
+        return all(is_of_kind(domain, each) for each in value.operands[1:])
+    return (value.data.sort if value.is_constant else value.data.domain) is domain
+
+
+def lies_within(number: Expr, domain: Domain) -> bool:
+    """Whether its bounds show that the number is in the domain."""
+    known, wanted = number.bounds, bounds_of(domain)
+    return (
+        known.low >= 0 and known.high <= wanted.high and known.finite >= wanted.finite and known.whole >= wanted.whole
+    )

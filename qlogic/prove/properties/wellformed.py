@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import closing
 from itertools import product
 from typing import NamedTuple
 
@@ -53,15 +54,14 @@ def check_wellformed(modality: Modality, deadline: Deadline, log: list[Query] | 
     The modalities that it calls are not checked, and may have any values in their spaces.
     """
     context = Context((), deadline)
-    solver = Solver(context, log)
     undecided = None
-    for body in _bodies(Folder(context), modality):
-        _check_literals(modality, body)
-        try:
-            _Check(solver, modality, body).run()
-        except UndecidedError as error:
-            undecided = UndecidedError(f"{body.subject} could not be shown to be well formed: {error}")
-    solver.close()
+    with closing(Solver(context, log)) as solver:
+        for body in _bodies(Folder(context), modality):
+            _check_literals(modality, body)
+            try:
+                _Check(solver, modality, body).run()
+            except UndecidedError as error:
+                undecided = UndecidedError(f"{body.subject} could not be shown to be well formed: {error}")
     if undecided is not None:
         raise undecided
 

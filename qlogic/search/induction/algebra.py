@@ -22,7 +22,7 @@ from qlogic.search.induction.chains import (
     conjuncts,
     followed,
     is_recursive,
-    key_of,
+    key_of_call,
     packed,
     reads,
     thunk_of,
@@ -77,11 +77,8 @@ class Algebra:
         for position, later in enumerate(calls[1:], 1):
             if kind == SWAP and any(each.head == later.head for each in others):
                 yield from self._swap(calls[:position], later, known)
-            if kind == SHARE and self._call_key(later) == self._call_key(term):
+            if kind == SHARE and key_of_call(self._setting, later) == key_of_call(self._setting, term):
                 yield from self._share(term, calls[1:position], later, known, not is_recursive(goal))
-
-    def _call_key(self, term: Term) -> Hashable:
-        return term.head, key_of(self._setting, term.values)
 
     def _lemma(
         self, key: Hashable, name: str, state: Callable[[], Statement], kinds: frozenset[str], exactly: bool = False

@@ -138,6 +138,11 @@ def key_of(setting: Setting, *terms: Term | Value) -> Hashable:
     return outline.key, tuple(outline.scalars), tuple(outline.marks)
 
 
+def key_of_call(setting: Setting, term: Term) -> Hashable:
+    """The call with its arguments, apart from what follows it."""
+    return term.head, key_of(setting, term.values)
+
+
 def key_of_goal(setting: Setting, goal: Goal) -> Hashable:
     return goal.relation, goal.condition, key_of(setting, goal.left, goal.right)
 
@@ -146,4 +151,4 @@ def makes_one_call(setting: Setting, goal: Goal) -> bool:
     """Whether both sides begin with the same call of a loop, and make no other."""
     sides = goal.left, goal.right
     single = all(isinstance(side.head, Loop) and sum(each.is_call for each in subterms(side)) == 1 for side in sides)
-    return single and len({(side.head, key_of(setting, side.values)) for side in sides}) == 1
+    return single and len({key_of_call(setting, side) for side in sides}) == 1

@@ -98,7 +98,7 @@ class Closing(FactFinder):
             yield self._detour
         yield partial(self._congruences, effort)
         yield from (self._next_loops, partial(self._unfold, effort.unfoldings + 1), self._detour)
-        for kind in (HOIST, SHARE, DROP, SWAP) if is_recursive(goal) else (HOIST, SWAP, DROP, SHARE):
+        for kind in (HOIST, DROP, SWAP) if is_recursive(goal) else (HOIST, SWAP, DROP, SHARE):
             yield from [partial(self._algebra, kind)] * (kind in effort.algebra)
         yield from [self._unfold_inside] * (DROP in effort.algebra)
         yield from (partial(self._instances, False), partial(self._split, True), self._follow, self._inductions)

@@ -22,6 +22,7 @@ from qlogic.search.induction.chains import (
     first_calls,
     is_recursive,
     key_of,
+    key_of_call,
     size,
     tightening,
 )
@@ -217,7 +218,7 @@ class FactFinder:
         """A choice that follows a call is moved before it, where the other side makes that call several times."""
 
         def call(term: Term) -> Hashable:
-            return term.head, kind is Loop and key_of(self._setting, term.values)
+            return key_of_call(self._setting, term) if kind is Loop else term.head
 
         calling = [each for each in active if isinstance(each.atom.term.head, kind)]
         calls = Counter((call(each.atom.term), each.side) for each in calling)

@@ -15,10 +15,10 @@ from qlogic.core.nodes import descendants
 from qlogic.core.verdicts import Verdict
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import sorts_of
-from qlogic.prove.programs.bounds.points import clamped, is_of_kind
+from qlogic.prove.programs.bounds.points import clamped
 from qlogic.prove.programs.bounds.rule import BoundProof
 from qlogic.prove.programs.bounds.validity import is_valid
-from qlogic.smt.expressions import Expr, subexpressions
+from qlogic.smt.expressions import Expr, is_of_kind, subexpressions
 from qlogic.unfold.quantities import Reader
 
 

@@ -11,7 +11,7 @@ from qlogic.core.types import Basic
 from qlogic.prove.programs.bounds.execution import Binding, Configuration, Given, OutOfScopeError, rewritten, split
 from qlogic.prove.programs.bounds.formulas import Observed
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Domain, Expr, Symbol, bounds_of, kind_of, subexpressions
+from qlogic.smt.expressions import Domain, Expr, Symbol, lies_within, subexpressions
 
 
 class Point:
@@ -36,7 +36,7 @@ class Point:
             if own not in self.variables:
                 if own is not given:
                     return None
-            elif values.setdefault(own, given) is not given or not _fits(given, own.data.domain):
+            elif values.setdefault(own, given) is not given or not lies_within(given, own.data.domain):
                 return None
         return [values[variable] for variable in self.variables]
 
@@ -67,21 +67,12 @@ def is_rigid(expression: Expr, rigid: frozenset[Expr]) -> bool:
     return rigid.isdisjoint(bound_variables(expression)) and rigid.issuperset(free_unknowns((expression,)))
 
 
-def is_of_kind(domain: Domain, value: Expr) -> bool:
-    """A label must be of that very sort: a lemma may rest on its being no label of another."""
-    if value.kind != "label":
-        return value.kind == kind_of(domain)
-    if value.operation == "if":
-        return all(is_of_kind(domain, each) for each in value.operands[1:])
-    return (value.data.sort if value.is_constant else value.data.domain) is domain
-
-
 def clamped(context: Context, domain: Domain, scalar: Expr) -> Expr:
     """The scalar wherever it lies in the domain, and some member of the domain elsewhere.
 
     In a truth space that is the nearer end, so a bound stays a bound even where it is infinite.
     """
-    if scalar.kind != "number" or _fits(scalar, domain):
+    if scalar.kind != "number" or lies_within(scalar, domain):
         return scalar
     if domain in (Scale.REWARD, Scale.COST) or (domain is Basic.REAL and scalar.bounds.finite):
         return context.maximum((scalar, context.zero))
@@ -97,18 +88,11 @@ def uncapped(context: Context, scalar: Expr) -> Expr:
     return context.minimum(each for each in scalar.operands if each is not context.infinity)
 
 
-def _fits(scalar: Expr, domain: Domain) -> bool:
-    known, wanted = scalar.bounds, bounds_of(domain)
-    return (
-        known.low >= 0 and known.high <= wanted.high and known.finite >= wanted.finite and known.whole >= wanted.whole
-    )
-
-
 def _domain(scalars: Sequence[Expr]) -> Domain:
     if scalars[0].kind == "bool":
         return Basic.BOOL
     for domain in (Basic.NAT, Basic.PROB, Basic.REAL, Scale.REWARD):
-        if all(_fits(each, domain) for each in scalars):
+        if all(lies_within(each, domain) for each in scalars):
             return domain
     raise OutOfScopeError("a parameter may be negative")
 

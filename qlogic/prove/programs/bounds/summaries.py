@@ -43,9 +43,9 @@ from qlogic.prove.programs.bounds.formulas import Formulas, Observed
 from qlogic.prove.programs.bounds.goals import Goal
 from qlogic.prove.programs.bounds.lemmas import lemma_bound, sorts_of
 from qlogic.prove.programs.bounds.offsets import commutes, moved
-from qlogic.prove.programs.bounds.points import clamped, free_unknowns, is_of_kind
+from qlogic.prove.programs.bounds.points import clamped, free_unknowns
 from qlogic.smt.context import Context
-from qlogic.smt.expressions import Domain, Expr
+from qlogic.smt.expressions import Domain, Expr, is_of_kind
 from qlogic.unfold.quantities import Argument, Fault, Reader, parameter_scope
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from qlogic.core.types import NamedSort, ThunkType, ValueType
+from qlogic.core.types import ThunkType, ValueType
 from qlogic.prove.programs.induction.effects import effects_of, permits
 from qlogic.prove.programs.induction.goals import Goal, require
 from qlogic.prove.programs.induction.setting import Setting
@@ -21,7 +21,7 @@ from qlogic.prove.programs.induction.terms import (
     returning,
 )
 from qlogic.prove.programs.induction.types import is_program, is_value
-from qlogic.smt.expressions import Expr, kind_of
+from qlogic.smt.expressions import Expr, is_of_kind, kind_of
 
 
 class Instance(NamedTuple):
@@ -74,15 +74,8 @@ def _admitted(setting: Setting, variable: Variable, value: Value) -> Value:
     domain = variable.data.domain
     require(isinstance(value, Expr) and value.kind == kind_of(domain), "a value has another sort than its variable")
     assert isinstance(value, Expr)
-    if isinstance(domain, NamedSort):
-        require(_sort_of(value) is domain, "a label has another sort than its variable")
+    require(is_of_kind(domain, value), "a label has another sort than its variable")
     return value if context.member(domain, value) is context.true else context.clamped(domain, value)
-
-
-def _sort_of(label: Expr) -> object:
-    if label.operation == "if":
-        return _sort_of(label.operands[1])
-    return label.data.sort if label.is_constant else label.data.domain
 
 
 def is_below(value: Value, variable: Unknown) -> bool:

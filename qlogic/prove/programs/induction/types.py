@@ -23,16 +23,14 @@ from qlogic.core.types import (
 )
 from qlogic.prove.programs.induction.substitution import signature_of
 from qlogic.prove.programs.induction.terms import Datum, Form, Loop, Observer, Tagged, Term, Thunk, Unknown, Value
-from qlogic.smt.expressions import Domain, Expr, bounds_of, kind_of
+from qlogic.smt.expressions import Domain, Expr, kind_of, lies_within
 
 
 def _is_member(value: Value, domain: Domain) -> bool:
     """Whether its bounds show it. A number out of range would make the facts about a call contradict each other."""
     if not isinstance(value, Expr) or value.kind != kind_of(domain):
         return False
-    known, wanted = value.bounds, bounds_of(domain)
-    inside = known.low >= 0 and known.high <= wanted.high
-    return value.kind != "number" or (inside and known.finite >= wanted.finite and known.whole >= wanted.whole)
+    return value.kind != "number" or lies_within(value, domain)
 
 
 def _are_members(values: Sequence[Value], domains: Sequence[Domain]) -> bool:
