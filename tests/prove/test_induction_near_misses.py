@@ -107,6 +107,16 @@ NEAR_MISSES = {
         "under Prob law it (m : F (nat * nat)): m to (x, y). return 2 * x + x * y == m to (x, y). return GAP",
         "y * x + 2 * y", "y * x + 2 * x",
     ),
+    "an outline has the weights of a sum": (
+        "under Prob law it (m : F (nat * nat)) (k : F unit):"
+        " k; m to (x, y). return 2 * x + y == m to (x, y). k; return GAP",
+        "2 * y + x", "y + 2 * x",
+    ),
+    "an outline reorders only what commutes": (
+        "under Prob law it (m : F (nat * nat)) (k : F unit):"
+        " k; m to (x, y). return x * y + x / y == m to (x, y). k; return GAP",
+        "y * x + y / x", "y * x + x / y",
+    ),
     "a lemma is proved": (
         "under Prob law first (m : F nat with { GAP }): m; return 0 == return 0\n"
         "law it (m : F nat with { GAP }) using first: m; return 0 == return 0",
